@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ici/kernel/fft.h>
+
+#include <optional>
+
+namespace gr::ici::kernel {
+
+//! How a weighted symbol lies in the stream. Shaper and receiver must agree on it.
+struct pulse_format {
+    /*!
+     * \param overlap     the samples that neighbouring symbols share
+     * \param prefix_len  the extension before the symbol; by default half of all of it
+     * \param shift       carrier vectors have DC in the middle, as gr-digital's do
+     */
+    pulse_format(int fft_len, std::vector<float> weights, int overlap = 0,
+                 std::optional<int> prefix_len = {}, bool shift = false);
+
+    int len() const { return static_cast<int>(weights.size()); }
+    //! From one symbol to the next: its airtime.
+    int hop() const { return len() - overlap; }
+
+    int fft_len;
+    std::vector<float> weights;
+    int overlap;
+    int prefix_len;
+    bool shift;
+};
+
+//! A unitary IFFT, cyclic extension and weights.
+class pulse_shaper
+{
+public:
+    explicit pulse_shaper(const pulse_format& format);
+
+    const pulse_format& format() const { return d_format; }
+
+    //! Writes hop() samples.
+    void shape(const sample* carriers, sample* out);
+    //! Writes the last symbol's `overlap` samples.
+    void flush(sample* out);
+
+private:
+    const pulse_format d_format;
+    const std::vector<float> d_gains;
+    fft d_ifft;
+    samples d_symbol, d_tail;
+};
+
+//! Weights, folding onto fft_len samples, and a unitary FFT.
+class pulse_receiver
+{
+public:
+    explicit pulse_receiver(const pulse_format& format);
+
+    const pulse_format& format() const { return d_format; }
+
+    //! Reads len() samples.
+    void receive(const sample* in, sample* carriers);
+
+private:
+    const pulse_format d_format;
+    const std::vector<float> d_gains;
+    fft d_fft;
+};
+
+} // namespace gr::ici::kernel

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ici/kernel/stream_window.h>
+
+#include <optional>
+
+namespace gr::ici::kernel {
+
+/*!
+ * Finds the end of a stretch that repeats itself, such as a short training field.
+ *
+ * Each block of samples gets its coherence with the block one lag before, which is blind
+ * to level and DC. The score is the mean coherence of a window, less that of the window
+ * after it: a tone, which never stops repeating, scores nothing.
+ */
+class repetition_detector
+{
+public:
+    struct shape {
+        int block_len;
+        int lag_blocks;
+        int window_blocks;
+    };
+    struct hit {
+        int64_t end;      //!< of the repeating stretch, to about a block
+        sample coherence; //!< its angle is the turn over one lag
+    };
+
+    repetition_detector(shape sizes, float threshold);
+
+    //! Starts at `position`. The window must hold one lag of samples before it.
+    void reset(int64_t position);
+
+    //! The next hit that the samples in `window` settle.
+    std::optional<hit> next(const sample_window& window);
+
+    //! No later hit ends before this.
+    int64_t settled() const { return d_origin + (d_judged + 1) * d_shape.block_len; }
+    //! The samples needed after a hit's end to settle it.
+    int lookahead() const { return (d_shape.window_blocks + peak_reach) * d_shape.block_len; }
+
+private:
+    static constexpr int peak_reach = 3;
+
+    void measure(const sample_window& window);
+
+    const shape d_shape;
+    const float d_threshold;
+    int64_t d_origin = 0;
+    int64_t d_judged = 0; // blocks are counted from the origin
+    sample_window d_coherence;
+    stream_window<float> d_strength; // of the window that ends with each block
+};
+
+} // namespace gr::ici::kernel

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/ici/kernel/pulse.h>
+
+namespace gr::ici {
+
+//! Weighted OFDM symbols in, carrier vectors out.
+class pulse_receiver : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<pulse_receiver>;
+
+    static sptr make(const kernel::pulse_format& format);
+};
+
+} // namespace gr::ici

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/ici/kernel/pulse.h>
+
+namespace gr::ici {
+
+//! Carrier vectors in, weighted OFDM symbols out.
+class pulse_shaper : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<pulse_shaper>;
+
+    static sptr make(const kernel::pulse_format& format);
+};
+
+} // namespace gr::ici

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ici/kernel/common.h>
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/tags.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace gr::ici {
+
+using kernel::sample;
+using lock_guard = std::lock_guard<std::mutex>;
+
+//! One port of vectors. `name` is the parameter to blame for a bad length.
+template <class Item = sample>
+io_signature::sptr one_port(int vlen = 1, const char* name = "vlen")
+{
+    return io_signature::make(1, 1, sizeof(Item) * kernel::require_range(name, vlen, 1, 32768));
+}
+
+/*!
+ * Walks n items and their tags in order: on_items(first, count) for each stretch, and
+ * on_tag(tag) before the item that the tag is on. `origin` is the first item's offset.
+ */
+template <class OnItems, class OnTag>
+void split_at_tags(std::vector<tag_t>& tags, uint64_t origin, int n, OnItems on_items, OnTag on_tag)
+{
+    std::stable_sort(tags.begin(), tags.end(),
+                     [](const tag_t& a, const tag_t& b) { return a.offset < b.offset; });
+    int done = 0;
+    for (const tag_t& tag : tags) {
+        const auto at = static_cast<int>(tag.offset - origin);
+        if (at > done)
+            on_items(done, at - done);
+        done = at;
+        on_tag(tag);
+    }
+    on_items(done, n - done);
+}
+
+} // namespace gr::ici

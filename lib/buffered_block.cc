@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "buffered_block.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::ici {
+
+namespace {
+
+// Waking a thread costs as much as receiving a few thousand samples, and GNU Radio's
+// default buffers wake one every 4096.
+constexpr int buffer_bytes = 512 * 1024;
+
+} // namespace
+
+buffered_block::buffered_block(int n_out, int n_in)
+    : d_n_out(n_out), d_n_in(n_in), d_input_item_size(input_signature()->sizeof_stream_item(0)),
+      d_queues(output_signature()->max_streams())
+{
+    for (int port = 0; port < output_signature()->max_streams(); port++)
+        d_item_sizes.push_back(output_signature()->sizeof_stream_item(port));
+    set_tag_propagation_policy(TPP_DONT);
+    set_min_output_buffer(0, std::max(4, buffer_bytes / d_item_sizes[0]));
+    ask_for_large_input_buffer();
+}
+
+// The scheduler sizes the upstream buffer by this block's decimation, before start().
+void buffered_block::ask_for_large_input_buffer()
+{
+    set_relative_rate(1, std::max(1, buffer_bytes / 2 / d_input_item_size));
+}
+
+bool buffered_block::start()
+{
+    set_relative_rate(d_n_out, d_n_in);
+    if (nitems_read(0) != d_last_nitems_read) // a new buffer
+        d_n_left_in_input = 0;
+    return block::start();
+}
+
+bool buffered_block::stop()
+{
+    ask_for_large_input_buffer();
+    return block::stop();
+}
+
+bool buffered_block::is_connected(int port) const { return port < detail()->noutputs(); }
+
+int64_t buffered_block::n_ready() const
+{
+    return std::max<int64_t>(0, std::min(queued_position(), d_held_from) - d_n_emitted);
+}
+
+bool buffered_block::input_ends_after(int n_items) const
+{
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock guard(*reader->mutex());
+    return reader->done() && reader->items_available() == n_items;
+}
+
+void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
+{
+    const bool has_work = n_ready() > 0 || (d_is_unfinished && input_ends_after(d_n_left_in_input));
+    ninput_items_required[0] = d_n_left_in_input + (has_work ? 0 : 1);
+}
+
+int buffered_block::general_work(int noutput_items, gr_vector_int& ninput_items,
+                                 gr_vector_const_void_star& input_items,
+                                 gr_vector_void_star& output_items)
+{
+    int n_seen = std::min(d_n_left_in_input, ninput_items[0]);
+    if (n_ready() < noutput_items) {
+        const int64_t wanted = (noutput_items - n_ready()) * d_n_in / d_n_out + 1;
+        const auto n = static_cast<int>(std::min<int64_t>(ninput_items[0] - n_seen, wanted));
+        if (n > 0)
+            take_input(static_cast<const uint8_t*>(input_items[0]), n_seen, n);
+        n_seen += n;
+    }
+    if (d_is_unfinished && input_ends_after(n_seen)) {
+        finish();
+        hold_from(queued_position());
+        d_is_unfinished = false;
+    }
+    // A block without outputs is not called once its input is empty and done. An item that
+    // it leaves there gets it the call in which it finishes.
+    d_n_left_in_input = output_items.empty() && d_is_unfinished ? std::min(n_seen, 1) : 0;
+    consume(0, n_seen - d_n_left_in_input);
+    d_last_nitems_read = nitems_read(0);
+    return emit(noutput_items, output_items);
+}
+
+void buffered_block::take_input(const uint8_t* in, int first, int n)
+{
+    const uint64_t origin = nitems_read(0) + first;
+    get_tags_in_range(d_tags, 0, origin, origin + n);
+    hold_from(INT64_MAX);
+    split_at_tags(
+        d_tags, origin, n,
+        [&](int from, int count) {
+            if (!d_tags_here.empty())
+                take_tags(d_tags_here);
+            d_tags_here.clear();
+            take(in + static_cast<size_t>(first + from) * d_input_item_size, count);
+            d_n_taken += count;
+        },
+        [&](const tag_t& tag) { d_tags_here.push_back(tag); });
+    d_is_unfinished = true;
+}
+
+int buffered_block::emit(int noutput_items, gr_vector_void_star& output_items)
+{
+    const auto n = static_cast<int>(std::min<int64_t>(n_ready(), noutput_items));
+    for (size_t port = 0; port < output_items.size() && n > 0; port++) {
+        auto& queued = d_queues[port];
+        const int64_t n_bytes = static_cast<int64_t>(n) * d_item_sizes[port];
+        kernel::copy_bytes(queued.at(queued.begin()), n_bytes, output_items[port]);
+        queued.discard_before(queued.begin() + n_bytes);
+    }
+    for (auto next = d_queued_tags.begin();
+         next != d_queued_tags.end() && next->first < d_n_emitted + n;
+         next = d_queued_tags.erase(next)) {
+        next->second.offset = nitems_written(0) + (next->first - d_n_emitted);
+        add_item_tag(0, next->second);
+    }
+    d_n_emitted += n;
+    return n;
+}
+
+void buffered_block::queue_tag(int64_t position, const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    tag_t tag;
+    tag.key = key;
+    tag.value = value;
+    tag.srcid = alias_pmt();
+    d_queued_tags.emplace(std::max(position, d_n_emitted), tag);
+}
+
+void buffered_block::queue_tags(int64_t position, const std::vector<tag_t>& tags)
+{
+    for (const tag_t& tag : tags)
+        d_queued_tags.emplace(std::max(position, d_n_emitted), tag);
+}
+
+const tag_t* buffered_block::find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key)
+{
+    const auto found = std::find_if(tags.rbegin(), tags.rend(),
+                                    [&](const tag_t& tag) { return pmt::eq(tag.key, key); });
+    return found == tags.rend() ? nullptr : &*found;
+}
+
+} // namespace gr::ici

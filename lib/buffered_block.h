@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "block_tools.h"
+#include <gnuradio/ici/kernel/stream_window.h>
+
+#include <gnuradio/block.h>
+
+#include <map>
+
+namespace gr::ici {
+
+/*!
+ * The base of blocks whose output lags their input. It queues the output and its tags, and
+ * calls finish() at the end of the stream, while messages can still be delivered.
+ *
+ * Positions count items since the block was made. Unlike nitems_read(), they do not start
+ * again when the flowgraph does.
+ */
+class buffered_block : virtual public gr::block
+{
+public:
+    bool start() override;
+    bool stop() override;
+    void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+
+protected:
+    //! About `n_out` items come of `n_in`.
+    buffered_block(int n_out, int n_in);
+
+    //! Takes the items from input_position() on.
+    virtual void take(const void* in, int n) = 0;
+    //! Takes the tags, never none, on the item at input_position(), before that item.
+    virtual void take_tags(const std::vector<tag_t>& tags) = 0;
+    virtual void finish() = 0;
+
+    int64_t input_position() const { return d_n_taken; }
+    int64_t queued_position() const { return d_queues[0].end() / d_item_sizes[0]; }
+    bool is_connected(int port) const;
+
+    //! Room for `n` more items on an output.
+    template <class Item>
+    Item* queue(int64_t n, int port = 0)
+    {
+        return reinterpret_cast<Item*>(d_queues[port].extend(n * d_item_sizes[port]));
+    }
+    //! Keeps the output from `position` on back, because it may yet get a tag.
+    void hold_from(int64_t position) { d_held_from = position; }
+
+    void queue_tag(int64_t position, const pmt::pmt_t& key, const pmt::pmt_t& value);
+    void queue_tags(int64_t position, const std::vector<tag_t>& tags);
+
+    static const tag_t* find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key);
+
+private:
+    int64_t n_ready() const;
+    bool input_ends_after(int n_items) const;
+    void take_input(const uint8_t* in, int first, int n);
+    int emit(int noutput_items, gr_vector_void_star& output_items);
+    void ask_for_large_input_buffer();
+
+    const int d_n_out, d_n_in, d_input_item_size;
+    std::vector<int> d_item_sizes;
+    std::vector<kernel::stream_window<uint8_t>> d_queues;
+    std::multimap<int64_t, tag_t> d_queued_tags;
+    std::vector<tag_t> d_tags, d_tags_here;
+    int64_t d_n_taken = 0;
+    int64_t d_n_emitted = 0;
+    int64_t d_held_from = INT64_MAX;
+    bool d_is_unfinished = false;
+    int d_n_left_in_input = 0; // taken, but not consumed
+    uint64_t d_last_nitems_read = 0;
+};
+
+} // namespace gr::ici

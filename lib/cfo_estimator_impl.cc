@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "buffered_block.h"
+#include "keys.h"
+#include <gnuradio/ici/cfo_estimator.h>
+
+#include <atomic>
+
+namespace gr::ici {
+
+class cfo_estimator_impl : public cfo_estimator, public buffered_block
+{
+public:
+    explicit cfo_estimator_impl(const kernel::estimator_config& config)
+        : block("cfo_estimator", one_port(),
+                io_signature::makev(1, 3, { sizeof(sample), sizeof(float), sizeof(float) })),
+          buffered_block(1, 1), d_estimator(config)
+    {
+        message_port_register_out(keys::cfo);
+    }
+
+    double cfo() const override { return d_cfo; }
+
+private:
+    void take(const void* in, int n) override
+    {
+        const auto* samples = static_cast<const sample*>(in);
+        kernel::copy_items(samples, n, queue<sample>(n));
+        d_estimator.push(samples, n);
+        while (const auto found = d_estimator.next())
+            publish(*found);
+        trace_up_to(d_estimator.settled());
+        hold_from(d_estimator.settled());
+    }
+
+    void take_tags(const std::vector<tag_t>& tags) override
+    {
+        queue_tags(input_position(), tags);
+        if (find_tag(tags, keys::frame_tag) == nullptr)
+            return;
+        const tag_t* coarse = find_tag(tags, keys::cfo_tag);
+        d_estimator.start_frame(coarse == nullptr ? 0 : number_in(coarse->value).value_or(0));
+    }
+
+    void finish() override
+    {
+        d_estimator.end_stream();
+        trace_up_to(input_position());
+    }
+
+    void publish(const kernel::cfo_estimate& found)
+    {
+        auto message = pmt::make_dict();
+        put(message, keys::start, pmt::from_long(found.start));
+        put(message, keys::cfo, pmt::from_double(found.cfo));
+        queue_tag(found.start, keys::cfo_tag, pmt::from_double(found.cfo));
+        if (found.timing) {
+            put(message, d_timing_key, pmt::from_long(*found.timing));
+            queue_tag(found.start, keys::timing_tag, pmt::from_long(*found.timing));
+        }
+        if (found.coherence)
+            put(message, d_coherence_key, pmt::from_double(*found.coherence));
+        message_port_pub(keys::cfo, message);
+
+        trace_up_to(found.segment_start);
+        const kernel::ekf_trace& trace = d_estimator.trace();
+        for (size_t i = 0; i < trace.cfo.size(); i++) {
+            d_traced = { trace.cfo[i], trace.variance[i] };
+            trace_up_to(d_n_traced + 1);
+        }
+        d_traced[0] = static_cast<float>(found.cfo);
+        d_cfo = found.cfo;
+    }
+
+    //! The optional outputs hold their last values.
+    void trace_up_to(int64_t position)
+    {
+        const int64_t n = std::max<int64_t>(0, position - d_n_traced);
+        for (int port = 1; is_connected(port); port++)
+            std::fill_n(queue<float>(n, port), n, d_traced[port - 1]);
+        d_n_traced += n;
+    }
+
+    const pmt::pmt_t d_timing_key = pmt::intern("timing");
+    const pmt::pmt_t d_coherence_key = pmt::intern("coherence");
+    kernel::stream_estimator d_estimator;
+    std::atomic<double> d_cfo = 0;
+    std::array<float, 2> d_traced{}; // estimate and variance
+    int64_t d_n_traced = 0;
+};
+
+cfo_estimator::sptr cfo_estimator::make(const kernel::estimator_config& config)
+{
+    return gnuradio::make_block_sptr<cfo_estimator_impl>(config);
+}
+
+} // namespace gr::ici

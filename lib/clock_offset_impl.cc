@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "buffered_block.h"
+#include <gnuradio/ici/clock_offset.h>
+#include <gnuradio/ici/kernel/clock_resampler.h>
+
+namespace gr::ici {
+
+class clock_offset_impl : public clock_offset, public buffered_block
+{
+public:
+    explicit clock_offset_impl(double ppm)
+        : block("clock_offset", one_port(), one_port()), buffered_block(1, 1), d_resampler(ppm)
+    {
+    }
+
+private:
+    void take(const void* in, int n) override
+    {
+        d_resampler.push(static_cast<const sample*>(in), n);
+        drain();
+    }
+
+    void take_tags(const std::vector<tag_t>& tags) override
+    {
+        queue_tags(d_resampler.output_position(input_position()), tags);
+    }
+
+    void finish() override
+    {
+        d_resampler.end_stream();
+        drain();
+    }
+
+    void drain()
+    {
+        const int n = d_resampler.ready();
+        d_resampler.read(queue<sample>(n), n);
+    }
+
+    kernel::clock_resampler d_resampler;
+};
+
+clock_offset::sptr clock_offset::make(double ppm)
+{
+    return gnuradio::make_block_sptr<clock_offset_impl>(ppm);
+}
+
+} // namespace gr::ici

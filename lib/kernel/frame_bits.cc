@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "simd.h"
+#include <gnuradio/ici/kernel/frame_bits.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::ici::kernel {
+
+namespace {
+
+constexpr int n_coded = frame_header::n_coded_bits;
+
+int n_header_slots(const frame_layout& layout)
+{
+    return 2 * layout.plan.n_data_cells * layout.n_header_symbols;
+}
+
+int bits_per_symbol(const frame_layout& layout, const frame_header& header)
+{
+    return layout.n_payload_cells(header) *
+           constellation::of(header.payload_modulation).bits_per_point();
+}
+
+//! Calls visit(coded bit, place on the air) for each bit of a coded payload.
+template <class Visit>
+void interleave(int n_bits, int symbol_bits, std::vector<int>& places, Visit visit)
+{
+    if (static_cast<int>(places.size()) != symbol_bits)
+        places = interleaver(symbol_bits);
+    for (int first = 0; first < n_bits; first += symbol_bits)
+        for (int i = 0; i < std::min(symbol_bits, n_bits - first); i++)
+            visit(first + i, first + places[i]);
+}
+
+template <class Item, class Flip>
+void apply_pn(Item* items, int n, int pn_offset, Flip flip)
+{
+    for (int first = 0; first < n; first += pn_period)
+        vectorised([=, part = items + first, count = std::min(pn_period, n - first),
+                    pn = pn_bits(pn_offset)] {
+            ICI_INDEPENDENT
+            for (int i = 0; i < count; i++)
+                part[i] = flip(part[i], pn[i]);
+        });
+}
+
+void scramble(bytes& bits, int pn_offset)
+{
+    apply_pn(bits.data(), static_cast<int>(bits.size()), pn_offset,
+             [](uint8_t bit, uint8_t pn) { return bit ^ pn; });
+}
+
+void descramble(float* soft, int n, int pn_offset)
+{
+    apply_pn(soft, n, pn_offset,
+             [](float bit, uint8_t pn) { return bit * static_cast<float>(1 - 2 * pn); });
+}
+
+} // namespace
+
+bit_encoder::bit_encoder(const frame_layout& layout)
+    : d_layout(layout), d_plain(8 * max_payload_len),
+      d_coded(conv_code::coded_len(8 * max_payload_len))
+{
+}
+
+const uint8_t* bit_encoder::header_bits(const frame_header& header)
+{
+    const auto fields = header.pack();
+    unpack_bits(fields.data(), static_cast<int>(fields.size()), d_plain.data());
+    conv_code::encode(d_plain.data(), frame_header::n_bits, d_coded.data());
+    d_out.resize(n_header_slots(d_layout));
+    for (int i = 0; i < n_coded; i++)
+        d_out[d_header_places[i]] = d_coded[i];
+    for (size_t i = n_coded; i < d_out.size(); i++)
+        d_out[i] = d_out[i - n_coded];
+    scramble(d_out, pn_header_offset);
+    return d_out.data();
+}
+
+const uint8_t* bit_encoder::payload_bits(const frame_header& header, const uint8_t* payload)
+{
+    const int symbol_bits = bits_per_symbol(d_layout, header);
+    d_out.assign(symbol_bits * d_layout.n_payload_symbols(header), 0);
+    if (header.fec == coding::none) {
+        unpack_bits(payload, header.payload_len, d_out.data());
+    } else {
+        unpack_bits(payload, header.payload_len, d_plain.data());
+        conv_code::encode(d_plain.data(), 8 * header.payload_len, d_coded.data());
+        interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
+                   [this](int bit, int place) { d_out[place] = d_coded[bit]; });
+    }
+    scramble(d_out, header.scrambler_offset());
+    return d_out.data();
+}
+
+bit_decoder::bit_decoder(const frame_layout& layout)
+    : d_layout(layout), d_code(8 * max_payload_len),
+      d_ordered(conv_code::coded_len(8 * max_payload_len)), d_bits(8 * max_payload_len)
+{
+}
+
+std::optional<frame_header> bit_decoder::decode_header(float* soft)
+{
+    const int n_slots = n_header_slots(d_layout);
+    descramble(soft, n_slots, pn_header_offset);
+    for (int i = n_slots - 1; i >= n_coded; i--)
+        soft[i - n_coded] += soft[i];
+    for (int i = 0; i < n_coded; i++)
+        d_ordered[i] = soft[d_header_places[i]];
+    d_code.decode(d_ordered.data(), frame_header::n_bits, d_bits.data());
+    frame_header::packed fields;
+    pack_bits(d_bits.data(), static_cast<int>(fields.size()), fields.data());
+    return frame_header::unpack(fields);
+}
+
+std::optional<int> bit_decoder::decode_payload(const frame_header& header, float* soft,
+                                               bytes& payload)
+{
+    const int symbol_bits = bits_per_symbol(d_layout, header);
+    const int n_bits = 8 * header.payload_len;
+    descramble(soft, symbol_bits * d_layout.n_payload_symbols(header), header.scrambler_offset());
+    if (header.fec == coding::none) {
+        vectorised([=, bits = d_bits.data()] {
+            ICI_INDEPENDENT
+            for (int i = 0; i < n_bits; i++)
+                bits[i] = soft[i] > 0 ? 1 : 0;
+        });
+    } else {
+        interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
+                   [this, soft](int bit, int place) { d_ordered[bit] = soft[place]; });
+        d_code.decode(d_ordered.data(), n_bits, d_bits.data());
+    }
+    payload.resize(header.payload_len);
+    pack_bits(d_bits.data(), header.payload_len, payload.data());
+    if (crc32(payload.data(), payload.size()) == header.payload_crc)
+        return 0;
+    // Only a coherent, uncoded bit has a reliability of its own.
+    if (header.fec != coding::none ||
+        constellation::of(header.payload_modulation).is_differential())
+        return std::nullopt;
+    return repair(soft, header.payload_crc, payload);
+}
+
+// Chase decoding: tries each way of flipping the least reliable bits against the CRC.
+std::optional<int> bit_decoder::repair(const float* soft, uint32_t wanted_crc, bytes& payload)
+{
+    const int n_weak = d_layout.config.repair_bits;
+    d_weakest.resize(8 * payload.size());
+    std::iota(d_weakest.begin(), d_weakest.end(), 0);
+    const auto reliability = [soft](int i) { return std::isnan(soft[i]) ? 0 : std::abs(soft[i]); };
+    std::partial_sort(d_weakest.begin(), d_weakest.begin() + n_weak, d_weakest.end(),
+                      [&](int a, int b) { return reliability(a) < reliability(b); });
+
+    const auto flip = [&](int rank) {
+        payload[d_weakest[rank] / 8] ^= 0x80U >> (d_weakest[rank] % 8);
+    };
+    for (unsigned trial = 1; trial < 1U << n_weak; trial++) {
+        flip(__builtin_ctz(trial)); // a Gray code: one flip a trial
+        if (crc32(payload.data(), payload.size()) == wanted_crc)
+            return __builtin_popcount(trial ^ (trial >> 1));
+    }
+    if (n_weak > 0)
+        flip(n_weak - 1); // back to the bits as received
+    return std::nullopt;
+}
+
+} // namespace gr::ici::kernel

@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "phase.h"
+#include "simd.h"
+#include <gnuradio/ici/kernel/hfmsdd.h>
+#include <gnuradio/ici/kernel/vector_math.h>
+
+#include <algorithm>
+#include <array>
+
+namespace gr::ici::kernel {
+
+namespace {
+
+constexpr int max_window = 16;
+constexpr int tile_len = 32; // the carriers that are searched together
+
+template <class Value>
+using tile = std::array<Value, tile_len>;
+
+template <class To, class From>
+inline To reinterpret(From value)
+{
+    To result;
+    std::memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+//! The comparisons of Batcher's merge sort, which need no branch, for each length.
+const auto sorting_networks = [] {
+    std::array<std::vector<std::pair<int, int>>, max_window + 1> networks;
+    for (int n = 2; n <= max_window; n++)
+        for (int run = 1; run < n; run *= 2)
+            for (int distance = run; distance >= 1; distance /= 2)
+                for (int first = distance % run; first + distance < n; first += 2 * distance)
+                    for (int low = first; low < first + distance && low + distance < n; low++)
+                        if (low / (2 * run) == (low + distance) / (2 * run))
+                            networks[n].emplace_back(low, low + distance);
+    return networks;
+}();
+
+//! A sample's angle within its sector, signed. Its row, in the lowest bits, breaks ties.
+inline int32_t sort_key(fixed_phase angle, int bits, int row)
+{
+    return static_cast<int32_t>(((angle << bits) & ~31U) | (row << 1));
+}
+
+struct window_view {
+    const fixed_phase* angles;
+    const float* sizes;
+    int row_len, n_rows, bits;
+    fixed_phase turn_per_row;
+};
+
+// Mackenthun: turn every sample into one sector and sort by angle. The best sequence is
+// among those that turn the first q samples one sector further.
+template <bool is_binary>
+inline float search_tile(const window_view& in, int first, sample one_sector, int32_t* last_turned)
+{
+    std::array<tile<int32_t>, max_window> keys;
+    std::array<tile<uint32_t>, max_window> sizes; // as bits: masks exchange them with no branch
+    std::array<tile<float>, max_window> re;
+    std::array<tile<float>, max_window> im;
+    for (int row = 0; row < in.n_rows; row++) {
+        const int at = row * in.row_len + first;
+        for (int i = 0; i < tile_len; i++) {
+            keys[row][i] = sort_key(in.angles[at + i] - in.turn_per_row * row, in.bits, row);
+            sizes[row][i] = reinterpret<uint32_t>(in.sizes[at + i]);
+        }
+    }
+    for (const auto& [low, high] : sorting_networks[in.n_rows]) {
+        ICI_INDEPENDENT
+        for (int i = 0; i < tile_len; i++) {
+            const int32_t low_key = keys[low][i];
+            const int32_t high_key = keys[high][i];
+            const int32_t is_reversed = ((high_key >> 1) - (low_key >> 1)) >> 31;
+            const uint32_t exchange = (sizes[low][i] ^ sizes[high][i]) & is_reversed;
+            keys[low][i] = low_key ^ ((low_key ^ high_key) & is_reversed);
+            keys[high][i] = high_key ^ ((low_key ^ high_key) & is_reversed);
+            sizes[low][i] ^= exchange;
+            sizes[high][i] ^= exchange;
+        }
+    }
+
+    // A binary sector is too wide for small_phasor, so its angle is halved and doubled.
+    const auto rad_per_key =
+        static_cast<float>(two_pi / fixed_per_turn / (is_binary ? 4 : 1 << in.bits));
+    tile<float> sum_re;
+    tile<float> sum_im;
+    sum_re.fill(0);
+    sum_im.fill(0);
+    for (int row = 0; row < in.n_rows; row++) {
+        for (int i = 0; i < tile_len; i++) {
+            const sample unit = small_phasor(static_cast<float>(keys[row][i]) * rad_per_key);
+            const sample z = (is_binary ? unit * unit : unit) * reinterpret<float>(sizes[row][i]);
+            re[row][i] = z.real();
+            im[row][i] = z.imag();
+            sum_re[i] += z.real();
+            sum_im[i] += z.imag();
+        }
+    }
+
+    tile<int32_t> best;
+    tile<int32_t> best_key;
+    for (int i = 0; i < tile_len; i++) {
+        best[i] = reinterpret<int32_t>(sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i]);
+        best_key[i] = keys[in.n_rows - 1][i]; // turning all is the same as turning none
+    }
+    for (int row = 0; row < in.n_rows - 1; row++) {
+        for (int i = 0; i < tile_len; i++) {
+            const sample change = sample(re[row][i], im[row][i]) * (one_sector - 1.F);
+            sum_re[i] += change.real();
+            sum_im[i] += change.imag();
+            const float metric = sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i];
+            // Metrics, never negative, order as their bits do.
+            const auto level = reinterpret<int32_t>(metric);
+            const int32_t is_better = (best[i] - level) >> 31;
+            best_key[i] ^= (best_key[i] ^ keys[row][i]) & is_better;
+            best[i] ^= (best[i] ^ level) & is_better;
+        }
+    }
+    float total = 0;
+    for (int i = 0; i < tile_len; i++) {
+        total += reinterpret<float>(best[i]);
+        last_turned[first + i] = best_key[i];
+    }
+    return total;
+}
+
+double checked_step(std::optional<double> step, int order, int hypotheses)
+{
+    const double value = step.value_or(0.1 / order);
+    require(value > 0 && std::isfinite(value), "step", value, "above 0");
+    std::ostringstream wanted;
+    wanted << "below " << 1.0 / order / (hypotheses - 1) << ", the largest step at which "
+           << hypotheses << " hypotheses of order " << order << " do not alias";
+    require(value * (hypotheses - 1) * order < 1 - 1e-9, "step", value, wanted.str());
+    return value;
+}
+
+} // namespace
+
+int bits_of_order(int order)
+{
+    require(order == 2 || order == 4 || order == 8 || order == 16, "order", order, "2, 4, 8 or 16");
+    return __builtin_ctz(order);
+}
+
+differential_encoder::differential_encoder(int n_carriers, int order)
+    : d_points(1 << bits_of_order(order)),
+      d_phases(require_range("n_carriers", n_carriers, 1, 32768))
+{
+    phasors(d_points.data(), order, 0, 1.0 / order);
+}
+
+void differential_encoder::restart(sample* carriers)
+{
+    // Quadratic phases: equal ones would make the symbol a single spike.
+    const size_t n = d_phases.size();
+    for (size_t i = 0; i < n; i++) {
+        d_phases[i] = i * i * d_points.size() / (2 * n) % d_points.size();
+        carriers[i] = d_points[d_phases[i]];
+    }
+}
+
+void differential_encoder::encode(const uint8_t* steps, sample* carriers)
+{
+    for (size_t i = 0; i < d_phases.size(); i++) {
+        d_phases[i] = (d_phases[i] + steps[i]) & (d_points.size() - 1);
+        carriers[i] = d_points[d_phases[i]];
+    }
+}
+
+hfmsdd::hfmsdd(int n_carriers, int order, int window, int hypotheses, std::optional<double> step,
+               double smoothing, bool adaptive)
+    : d_n_carriers(require_range("n_carriers", n_carriers, 1, 32768)),
+      d_row_len((n_carriers + tile_len - 1) / tile_len * tile_len), d_bits(bits_of_order(order)),
+      d_window(require_range("window", window, 2, max_window)),
+      d_n_hypotheses(require_range("hypotheses", hypotheses, 1, 63)),
+      d_step(checked_step(step, order, hypotheses)), d_selector(hypotheses, smoothing, adaptive),
+      d_symbols(window * d_row_len), d_angles(d_symbols.size()), d_sizes(d_angles.size()),
+      d_last_turned(hypotheses * d_row_len), d_metrics(hypotheses)
+{
+}
+
+double hfmsdd::offset_of(int hypothesis) const
+{
+    return (hypothesis - (d_n_hypotheses - 1) / 2.0) * d_step;
+}
+
+void hfmsdd::reset()
+{
+    d_n_rows = d_n_polar_rows = 0;
+    d_selector.reset();
+}
+
+int hfmsdd::push(const sample* carriers, uint8_t* steps)
+{
+    std::copy_n(carriers, d_n_carriers, &d_symbols[d_n_rows * d_row_len]);
+    return ++d_n_rows == d_window ? decide(steps) : 0;
+}
+
+void hfmsdd::convert_to_polar()
+{
+    const int first = d_n_polar_rows * d_row_len;
+    vectorised([n = d_n_rows * d_row_len - first, carriers = &d_symbols[first],
+                angles = &d_angles[first], sizes = &d_sizes[first]] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < n; i++) {
+            const float size = magnitude(carriers[i]);
+            sizes[i] = (size < 1e15F) & (size > 1e-15F) ? size : 0; // NaN and Inf count as empty
+            angles[i] = 2U * static_cast<fixed_phase>(
+                                 static_cast<int32_t>(angle_turns(carriers[i]) * 0x1p31F));
+        }
+    });
+}
+
+int hfmsdd::flush(uint8_t* steps)
+{
+    const int n_decided = d_n_rows > 1 ? decide(steps) : 0;
+    d_n_rows = d_n_polar_rows = 0;
+    return n_decided;
+}
+
+float hfmsdd::search(int hypothesis)
+{
+    const window_view view{ d_angles.data(), d_sizes.data(), d_row_len,
+                            d_n_rows,        d_bits,         to_fixed(offset_of(hypothesis)) };
+    return vectorised([view, last_turned = &d_last_turned[hypothesis * d_row_len]] {
+        const sample one_sector = phasor(0x80000000U >> (view.bits - 1));
+        float total = 0;
+        for (int first = 0; first < view.row_len; first += tile_len)
+            total += view.bits == 1 ? search_tile<true>(view, first, one_sector, last_turned)
+                                    : search_tile<false>(view, first, one_sector, last_turned);
+        return total;
+    });
+}
+
+int hfmsdd::decide(uint8_t* steps)
+{
+    convert_to_polar();
+    // Relative to a perfect fit, so that a change of level does not upset the smoothing.
+    d_full_metric = vectorised([sizes = d_sizes.data(), row_len = d_row_len, n_rows = d_n_rows] {
+        float total = 0;
+        for (int first = 0; first < row_len; first += tile_len) {
+            tile<float> sums;
+            sums.fill(0);
+            for (int row = 0; row < n_rows; row++)
+                for (int i = 0; i < tile_len; i++)
+                    sums[i] += sizes[row * row_len + first + i];
+            for (const float sum : sums)
+                total += sum * sum;
+        }
+        return total;
+    });
+    for (int i = d_selector.first(); i <= d_selector.last(); i++)
+        d_metrics[i] = search(i) / std::max(d_full_metric, 1e-35F);
+    if (d_full_metric > 0)
+        d_selector.update(d_metrics);
+
+    vectorised([steps, angles = d_angles.data(), n = d_n_carriers, row_len = d_row_len,
+                n_rows = d_n_rows, bits = d_bits, turn_per_row = to_fixed(offset()),
+                last_turned = &d_last_turned[d_selector.winner() * d_row_len]] {
+        const auto phase = [=](int row, int i) {
+            const fixed_phase angle = angles[row * row_len + i] - turn_per_row * row;
+            const fixed_phase sector = (angle + (0x80000000U >> bits)) >> (32 - bits);
+            return sector - (sort_key(angle, bits, row) <= last_turned[i] ? 1 : 0);
+        };
+        for (int first = 0; first < n; first += tile_len) {
+            for (int row = 1; row < n_rows; row++) {
+                tile<uint8_t> decided;
+                for (int i = 0; i < tile_len; i++)
+                    decided[i] =
+                        (phase(row, first + i) - phase(row - 1, first + i)) & ((1U << bits) - 1);
+                std::copy_n(decided.begin(), std::min(tile_len, n - first),
+                            steps + (row - 1) * n + first);
+            }
+        }
+    });
+
+    // Windows overlap by one symbol.
+    const int n_decided = d_n_rows - 1;
+    std::copy_n(&d_angles[n_decided * d_row_len], d_row_len, d_angles.begin());
+    std::copy_n(&d_sizes[n_decided * d_row_len], d_row_len, d_sizes.begin());
+    d_n_rows = d_n_polar_rows = 1;
+    return n_decided;
+}
+
+} // namespace gr::ici::kernel

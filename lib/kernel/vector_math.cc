@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "phase.h"
+#include "simd.h"
+#include <gnuradio/ici/kernel/vector_math.h>
+
+#include <volk/volk.h>
+
+#include <array>
+#include <cstdlib>
+#include <numeric>
+
+namespace gr::ici::kernel {
+
+const bool use_vector_path = [] {
+#ifdef __x86_64__
+    __builtin_cpu_init();
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
+        return false;
+#endif
+    return std::getenv("VOLK_GENERIC") == nullptr;
+}();
+
+bool vector_path_active() { return use_vector_path; }
+
+void phasors(sample* out, int n, double start_turns, double step_turns)
+{
+    vectorised([=, start = to_fixed(start_turns), step = to_fixed(step_turns)] {
+        for (int i = 0; i < n; i++)
+            out[i] = phasor(start + step * i);
+    });
+}
+
+void rotate(const sample* in, sample* out, int n, double start_turns, double step_turns, sample dc)
+{
+    vectorised([=, start = to_fixed(start_turns), step = to_fixed(step_turns)] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < n; i++)
+            out[i] = (in[i] - dc) * phasor(start + step * i);
+    });
+}
+
+void multiply(const sample* a, const sample* b, sample* out, int n)
+{
+    vectorised([=] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < n; i++)
+            out[i] = a[i] * b[i];
+    });
+}
+
+void scale(const sample* in, float gain, sample* out, int n)
+{
+    volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(out), reinterpret_cast<const float*>(in),
+                               gain, 2 * n);
+}
+
+sample correlate(const sample* a, const sample* b, int n)
+{
+    sample sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, b, a, n);
+    return sum;
+}
+
+sample mean(const sample* in, int n)
+{
+    return vectorised([=] {
+        std::array<float, 16> sums{};
+        const auto* parts = reinterpret_cast<const float*>(in);
+        for (int first = 0; first + 8 <= n; first += 8)
+            for (int i = 0; i < 16; i++)
+                sums[i] += parts[2 * first + i];
+        sample total = std::accumulate(in + n / 8 * 8, in + n, sample());
+        for (int i = 0; i < 16; i += 2)
+            total += sample(sums[i], sums[i + 1]);
+        return total / static_cast<float>(n);
+    });
+}
+
+float energy(const sample* in, int n)
+{
+    const auto* parts = reinterpret_cast<const float*>(in);
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f(&sum, parts, parts, 2 * n);
+    return sum;
+}
+
+void solve_hermitian(std::vector<std::complex<double>>& a, std::vector<std::complex<double>>& b)
+{
+    // A positive definite matrix needs no pivoting.
+    const size_t n = b.size();
+    for (size_t pivot = 0; pivot < n; pivot++) {
+        for (size_t row = pivot + 1; row < n; row++) {
+            const auto factor = a[row * n + pivot] / a[pivot * n + pivot].real();
+            for (size_t column = pivot; column < n; column++)
+                a[row * n + column] -= factor * a[pivot * n + column];
+            b[row] -= factor * b[pivot];
+        }
+    }
+    for (size_t row = n; row-- > 0;) {
+        for (size_t column = row + 1; column < n; column++)
+            b[row] -= a[row * n + column] * b[column];
+        b[row] /= a[row * n + row].real();
+    }
+}
+
+} // namespace gr::ici::kernel

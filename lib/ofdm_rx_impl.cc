@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "buffered_block.h"
+#include "keys.h"
+#include <gnuradio/ici/kernel/frame_receiver.h>
+#include <gnuradio/ici/ofdm_rx.h>
+
+#include <gnuradio/block_registry.h>
+
+#include <atomic>
+#include <thread>
+
+namespace gr::ici {
+
+class ofdm_rx_impl : public ofdm_rx, public buffered_block
+{
+public:
+    explicit ofdm_rx_impl(const kernel::link_config& config)
+        : block("ofdm_rx", one_port(), io_signature::make(0, 1, sizeof(sample))),
+          buffered_block(1, 1),
+          d_receiver(config, [this](const kernel::frame_report& frame) { report(frame); })
+    {
+        message_port_register_out(d_out_port);
+        message_port_register_out(d_stats_port);
+        for (const auto& name : kernel::modulation_names())
+            d_modulation_names.push_back(pmt::intern(name));
+    }
+
+    uint64_t n_delivered() const override { return d_n_delivered; }
+    uint64_t n_damaged() const override { return d_n_damaged; }
+    uint64_t n_breaks() const override { return d_n_breaks; }
+
+private:
+    void take(const void* in, int n) override
+    {
+        d_receiver.keep_cells(is_connected(0));
+        d_receiver.process(static_cast<const sample*>(in), n);
+        send_messages();
+    }
+
+    // UHD and Soapy sources set these at the start, after an overflow and on a retune.
+    void take_tags(const std::vector<tag_t>& tags) override
+    {
+        const bool is_break =
+            std::any_of(d_break_keys.begin(), d_break_keys.end(),
+                        [&](const pmt::pmt_t& key) { return find_tag(tags, key) != nullptr; });
+        if (is_break && input_position() > d_stream_start) {
+            d_receiver.flush();
+            d_n_breaks++;
+        }
+    }
+
+    void finish() override
+    {
+        d_receiver.flush();
+        d_stream_start = input_position();
+        send_messages();
+        await_reader(d_out_port);
+        await_reader(d_stats_port);
+    }
+
+    // A block that hears "done" stops even if its queue is not empty. So the end is put off
+    // until the readers have taken everything, or have taken nothing for half a second.
+    void await_reader(const pmt::pmt_t& port)
+    {
+        for (auto rest = message_subscribers(port); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const auto reader = global_block_registry.block_lookup(pmt::caar(rest));
+            size_t n_waiting = reader->nmsgs(pmt::cdar(rest));
+            for (int idle_ms = 0; n_waiting > 0 && idle_ms < 500; idle_ms++) {
+                std::this_thread::sleep_for(std::chrono::milliseconds(1));
+                if (const size_t before = std::exchange(n_waiting, reader->nmsgs(pmt::cdar(rest)));
+                    n_waiting < before)
+                    idle_ms = 0;
+            }
+        }
+    }
+
+    // All at once, so that the next block wakes once: that costs more than a frame does.
+    void send_messages()
+    {
+        if (d_outbox.empty())
+            return;
+        const bool has_stats_reader = !pmt::is_null(message_subscribers(d_stats_port));
+        for (const auto& [port, message] : d_outbox)
+            if (has_stats_reader || port == d_out_port)
+                message_port_pub(port, message);
+        d_outbox.clear();
+    }
+
+    //! The entries that seldom change. A dict is an immutable list, so frames can share them.
+    const pmt::pmt_t& slow_stats(const kernel::frame_report& frame)
+    {
+        const auto header = frame.header.value_or(kernel::frame_header{ {}, {}, 0 });
+        const std::array<int, 4> values = { frame.crc_ok, header.payload_len,
+                                            static_cast<int>(header.payload_modulation),
+                                            frame.repaired_bits };
+        if (d_slow_stats && values == d_slow_values)
+            return d_slow_stats;
+        d_slow_values = values;
+        d_slow_stats = pmt::make_dict();
+        put(d_slow_stats, d_crc_ok_key, pmt::from_bool(frame.crc_ok));
+        if (frame.header) {
+            put(d_slow_stats, d_length_key, pmt::from_long(header.payload_len));
+            put(d_slow_stats, d_modulation_key,
+                d_modulation_names[static_cast<int>(header.payload_modulation)]);
+            put(d_slow_stats, d_repaired_key, pmt::from_long(frame.repaired_bits));
+        }
+        return d_slow_stats;
+    }
+
+    void report(const kernel::frame_report& frame)
+    {
+        auto stats = slow_stats(frame);
+        put(stats, keys::start, pmt::from_long(frame.start));
+        put(stats, keys::cfo, pmt::from_double(frame.cfo));
+        put(stats, keys::snr_db, pmt::from_double(frame.snr_db));
+
+        put(stats, d_seq_key, frame.header ? pmt::from_long(frame.header->seq) : pmt::PMT_NIL);
+
+        if (!frame.payload.empty()) {
+            const auto payload = pmt::init_u8vector(frame.payload.size(), frame.payload);
+            if (frame.crc_ok)
+                d_outbox.emplace_back(d_out_port, pmt::cons(stats, payload));
+            else
+                put(stats, d_damaged_key, payload);
+        }
+        d_outbox.emplace_back(d_stats_port, stats);
+        (frame.crc_ok ? d_n_delivered : d_n_damaged)++;
+
+        if (!frame.cells.empty()) {
+            queue_tag(queued_position(), keys::frame_tag, pmt::from_long(frame.header->seq));
+            std::copy(frame.cells.begin(), frame.cells.end(),
+                      queue<sample>(static_cast<int64_t>(frame.cells.size())));
+        }
+    }
+
+    const pmt::pmt_t d_out_port = pmt::intern("out");
+    const pmt::pmt_t d_stats_port = pmt::intern("stats");
+    const pmt::pmt_t d_crc_ok_key = pmt::intern("crc_ok");
+    const pmt::pmt_t d_seq_key = pmt::intern("seq");
+    const pmt::pmt_t d_length_key = pmt::intern("length");
+    const pmt::pmt_t d_modulation_key = pmt::intern("modulation");
+    const pmt::pmt_t d_repaired_key = pmt::intern("repaired_bits");
+    const pmt::pmt_t d_damaged_key = pmt::intern("damaged_payload");
+    const std::array<pmt::pmt_t, 3> d_break_keys = { pmt::intern("rx_time"), pmt::intern("rx_rate"),
+                                                     pmt::intern("rx_freq") };
+    std::vector<pmt::pmt_t> d_modulation_names;
+
+    pmt::pmt_t d_slow_stats;
+    std::array<int, 4> d_slow_values{};
+
+    kernel::frame_receiver d_receiver;
+    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_outbox;
+    int64_t d_stream_start = 0;
+    std::atomic<uint64_t> d_n_delivered = 0;
+    std::atomic<uint64_t> d_n_damaged = 0;
+    std::atomic<uint64_t> d_n_breaks = 0;
+};
+
+ofdm_rx::sptr ofdm_rx::make(const kernel::link_config& config)
+{
+    return gnuradio::make_block_sptr<ofdm_rx_impl>(config);
+}
+
+} // namespace gr::ici

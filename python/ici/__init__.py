@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure, correct and withstand carrier frequency offset in OFDM.
+
+Offsets are in subcarrier spacings: received = sent * exp(+j 2 pi cfo n / fft_len).
+"""
+
+import sys
+
+from . import estimators, pulses, theory
+from ._native import (
+    cfo_corrector,
+    cfo_estimator,
+    cfo_injector,
+    clock_offset,
+    dc_remover,
+    differential_encoder,
+    error_rate,
+    frame_sync,
+    hfmsdd,
+    ici_equalizer,
+    kernels,
+    ofdm_rx,
+    ofdm_tx,
+    pulse_receiver,
+    pulse_shaper,
+    self_cancel_demapper,
+    self_cancel_mapper,
+    symbol_fft,
+)
+from .config import LinkConfig
+from .packets import packet_meter, packet_source
+from .receivers import blind_dpsk_rx, stock_rx_frontend
+from .simulated_channel import channel
+
+__version__ = "1.0.0"
+
+sys.modules[f"{__name__}.kernels"] = kernels  # for `from gnuradio.ici.kernels import ...`
+
+__all__ = [
+    "LinkConfig",
+    "blind_dpsk_rx",
+    "cfo_corrector",
+    "cfo_estimator",
+    "cfo_injector",
+    "channel",
+    "clock_offset",
+    "dc_remover",
+    "differential_encoder",
+    "error_rate",
+    "estimators",
+    "frame_sync",
+    "hfmsdd",
+    "ici_equalizer",
+    "kernels",
+    "ofdm_rx",
+    "ofdm_tx",
+    "packet_meter",
+    "packet_source",
+    "pulse_receiver",
+    "pulse_shaper",
+    "pulses",
+    "self_cancel_demapper",
+    "self_cancel_mapper",
+    "stock_rx_frontend",
+    "symbol_fft",
+    "theory",
+]

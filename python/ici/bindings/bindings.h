@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ici/kernel/link_config.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::ici::python {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+using kernel::sample;
+
+template <class Item>
+using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
+using sample_array = array<sample>;
+
+//! The number of items, which the kernels count in an int.
+inline int size_of(const py::array& items)
+{
+    kernel::require(items.size() < (1 << 30), "an array's size", items.size(), "below 2^30");
+    return static_cast<int>(items.size());
+}
+
+//! The number of rows of `row_len` items.
+inline int rows_of(const py::array& items, int row_len)
+{
+    kernel::require(size_of(items) % row_len == 0 &&
+                        (items.ndim() < 2 || items.shape(items.ndim() - 1) == row_len),
+                    "the array", "of this shape", "made of rows of " + std::to_string(row_len));
+    return size_of(items) / row_len;
+}
+
+template <class Item>
+array<Item> to_array(const std::vector<Item>& items)
+{
+    return array<Item>(static_cast<py::ssize_t>(items.size()), items.data());
+}
+
+template <class Item>
+std::vector<Item> to_vector(const array<Item>& items)
+{
+    return { items.data(), items.data() + items.size() };
+}
+
+//! A prefix length, or a pattern of them.
+inline std::vector<int> to_cp_lens(const py::object& cp_len)
+{
+    return to_vector(array<int>(cp_len));
+}
+
+//! One row, or a row for each symbol.
+inline std::vector<kernel::samples> to_rows(const sample_array& table)
+{
+    const auto row_len = table.ndim() == 0 ? 1 : table.shape(table.ndim() - 1);
+    std::vector<kernel::samples> rows;
+    for (py::ssize_t first = 0; first < table.size(); first += row_len)
+        rows.emplace_back(table.data() + first, table.data() + first + row_len);
+    return rows;
+}
+
+//! From an ici.LinkConfig, or None for the defaults.
+kernel::link_config to_link_config(const py::object& config);
+
+void bind_blocks(py::module_& module);
+void bind_link_kernels(py::module_& module);
+void bind_estimator_kernels(py::module_& module);
+void bind_carrier_kernels(py::module_& module);
+
+} // namespace gr::ici::python

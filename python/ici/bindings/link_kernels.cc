@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+#include <gnuradio/ici/kernel/frame_encoder.h>
+#include <gnuradio/ici/kernel/frame_receiver.h>
+#include <gnuradio/ici/kernel/preamble.h>
+#include <gnuradio/ici/kernel/vector_math.h>
+
+namespace gr::ici::python {
+
+namespace {
+
+py::dict describe(const kernel::frame_mark& mark)
+{
+    return py::dict("start"_a = std::max<int64_t>(0, mark.start), "cfo"_a = mark.cfo,
+                    "snr_db"_a = mark.snr_db);
+}
+
+// The keys are those of ofdm_rx's port "stats", with the payload added.
+py::dict describe(const kernel::frame_report& frame)
+{
+    py::dict report("start"_a = frame.start, "seq"_a = py::none(), "crc_ok"_a = frame.crc_ok,
+                    "cfo"_a = frame.cfo, "snr_db"_a = frame.snr_db);
+    if (frame.header) {
+        report["seq"] = frame.header->seq;
+        report["length"] = frame.header->payload_len;
+        report["modulation"] =
+            kernel::modulation_names()[static_cast<int>(frame.header->payload_modulation)];
+        report["repaired_bits"] = frame.repaired_bits;
+    }
+    if (!frame.payload.empty())
+        report[frame.crc_ok ? "payload" : "damaged_payload"] =
+            py::bytes(reinterpret_cast<const char*>(frame.payload.data()), frame.payload.size());
+    return report;
+}
+
+//! Collects what the receiver reports during one call.
+struct listing_receiver {
+    explicit listing_receiver(const py::object& config)
+        : receiver(to_link_config(config),
+                   [this](const kernel::frame_report& frame) { reports.append(describe(frame)); })
+    {
+    }
+
+    py::list take_reports() { return std::exchange(reports, py::list()); }
+
+    py::list reports;
+    kernel::frame_receiver receiver;
+};
+
+py::list take_marks(kernel::preamble_finder& finder)
+{
+    py::list marks;
+    while (const auto mark = finder.next())
+        marks.append(describe(*mark));
+    return marks;
+}
+
+void bind_constellation(py::module_& module)
+{
+    using kernel::constellation;
+    py::class_<constellation>(module, "Constellation",
+                              "A Gray-coded constellation with a mean power of 1.")
+        .def(py::init([](const std::string& name) {
+                 return constellation::of(kernel::parse_modulation(name));
+             }),
+             "modulation"_a)
+        .def_property_readonly("bits_per_point", &constellation::bits_per_point)
+        .def_property_readonly(
+            "points", [](const constellation& self) { return to_array(self.points()); },
+            "Indexed by their bits, first bit highest.")
+        .def(
+            "map",
+            [](const constellation& self, const array<uint8_t>& bits) {
+                sample_array points(rows_of(bits, self.bits_per_point()));
+                self.map(bits.data(), size_of(points), points.mutable_data());
+                return points;
+            },
+            "bits"_a, "A flat array of bits, one to a byte, to points.")
+        .def(
+            "soft_bits",
+            [](const constellation& self, const sample_array& points) {
+                const std::vector<float> weights(size_of(points), 1);
+                array<float> soft(points.size() * self.bits_per_point());
+                self.soft_bits(points.data(), weights.data(), size_of(points), soft.mutable_data());
+                return soft;
+            },
+            "points"_a, "A flat array of soft bits, positive for 1.");
+}
+
+} // namespace
+
+kernel::link_config to_link_config(const py::object& config)
+{
+    kernel::link_config native;
+    if (config.is_none())
+        return native;
+    kernel::require(py::hasattr(config, "pulse_weights"), "config", std::string(py::repr(config)),
+                    "an ici.LinkConfig");
+    const auto read = [&](const char* name, auto& field) {
+        try {
+            field = config.attr(name).cast<std::decay_t<decltype(field)>>();
+        } catch (const py::cast_error&) {
+            kernel::require(
+                false, name, std::string(py::repr(config.attr(name))),
+                std::string("of the type ") +
+                    py::str(py::type::of(py::cast(field)).attr("__name__")).cast<std::string>());
+        }
+    };
+    read("fft_len", native.fft_len);
+    read("cp_len", native.cp_len);
+    read("self_cancel", native.self_cancel);
+    read("modulation", native.modulation);
+    read("fec", native.fec);
+    read("amplitude", native.amplitude);
+    read("estimator", native.estimator);
+    read("max_cfo", native.max_cfo);
+    read("threshold", native.threshold);
+    read("receive_window", native.receive_window);
+    read("repair_bits", native.repair_bits);
+    kernel::require_link_fft_len(native.fft_len); // before a pulse is designed for it
+    read("pulse_weights", native.pulse_weights);
+    return native;
+}
+
+void bind_link_kernels(py::module_& module)
+{
+    module.attr("MODULATIONS") = py::tuple(py::cast(kernel::modulation_names()));
+    module.attr("LINK_ESTIMATORS") = py::tuple(py::cast(kernel::link_estimator_names()));
+    module.attr("MAX_PAYLOAD_LEN") = kernel::max_payload_len;
+    module.def("vector_path_active", &kernel::vector_path_active,
+               "False when the CPU lacks AVX2, or VOLK_GENERIC is set.");
+    module.def(
+        "preamble", [](int fft_len) { return to_array(kernel::preamble::waveform(fft_len)); },
+        "fft_len"_a = 64, "The link's preamble, with a mean power of 1.");
+    module.def(
+        "frame_len",
+        [](const py::object& config, int payload_len) {
+            const kernel::frame_layout layout(to_link_config(config));
+            return layout.frame_len(layout.header_for(payload_len));
+        },
+        "config"_a, "payload_len"_a, "A frame's length in samples.");
+    bind_constellation(module);
+
+    py::class_<kernel::frame_encoder>(module, "FrameEncoder", "The kernel of ofdm_tx.")
+        .def(py::init([](const py::object& config) {
+                 return std::make_unique<kernel::frame_encoder>(to_link_config(config));
+             }),
+             "config"_a = py::none())
+        .def(
+            "encode",
+            [](kernel::frame_encoder& self, const py::bytes& payload, uint64_t seq) {
+                const std::string data = payload;
+                const auto len = static_cast<int>(std::min<size_t>(data.size(), INT32_MAX));
+                sample_array frame(self.frame_len(len));
+                self.encode(reinterpret_cast<const uint8_t*>(data.data()), len,
+                            static_cast<uint16_t>(seq), frame.mutable_data());
+                return frame;
+            },
+            "payload"_a, "seq"_a = 0, "One frame. The header holds `seq` modulo 65536.");
+
+    py::class_<listing_receiver>(module, "FrameReceiver", "The kernel of ofdm_rx.")
+        .def(py::init<const py::object&>(), "config"_a = py::none())
+        .def(
+            "process",
+            [](listing_receiver& self, const sample_array& samples) {
+                self.receiver.process(samples.data(), samples.size());
+                return self.take_reports();
+            },
+            "samples"_a,
+            "A dict for each frame that ended in these samples; a good one has a \"payload\".")
+        .def(
+            "flush",
+            [](listing_receiver& self) {
+                self.receiver.flush();
+                return self.take_reports();
+            },
+            "Marks a break or the end of the stream, and reports the open frame.");
+
+    py::class_<kernel::preamble_finder>(module, "PreambleFinder", "The kernel of frame_sync.")
+        .def(py::init<int, double, double>(), "fft_len"_a = 64, "max_cfo"_a = 16.0,
+             "threshold"_a = 0.25)
+        .def(
+            "process",
+            [](kernel::preamble_finder& self, const sample_array& samples) {
+                py::list marks;
+                for (int done = 0, n = size_of(samples); done < n; done += 8192) {
+                    self.push(samples.data() + done, std::min(8192, n - done), INT64_MAX);
+                    marks += take_marks(self);
+                }
+                return marks;
+            },
+            "samples"_a, "A dict of start, cfo and snr_db for each preamble.")
+        .def(
+            "flush",
+            [](kernel::preamble_finder& self) {
+                const int64_t end = self.window().end();
+                self.end_stream();
+                py::list marks = take_marks(self);
+                self.reset(end);
+                return marks;
+            },
+            "Marks the end of the stream, and finds a preamble at its very end.");
+}
+
+} // namespace gr::ici::python

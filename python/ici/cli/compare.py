@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_ici compare and gr_ici figures."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from . import options
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.add_command(commands, "compare", run_compare)
+    add = parser.add_argument
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="gets index.html, results.csv and plots; a sweep resumes there",
+    )
+    add(
+        "--methods",
+        type=options.words,
+        help="none, self-cancel[:GROUP], pulse:NAME[:LENGTH], equalizer, cyclic-prefix, repeated, moose, classen, ekf, differential, msdd, hfmsdd",
+    )
+    add(
+        "--modulation",
+        dest="modulations",
+        type=options.words,
+        help="bpsk, qpsk, 8psk, 16qam, 64qam (qpsk)",
+    )
+    add(
+        "--cfo",
+        dest="cfos",
+        type=options.numbers,
+        help="in spacings: a list, or FIRST:LAST:STEP (0,0.1,0.3)",
+    )
+    add("--ebn0", dest="ebn0s_db", type=options.numbers, help="in dB, likewise (0:10:2)")
+    add(
+        "--channel",
+        type=str.lower,
+        choices=("awgn", "echoes", "rayleigh", "phase-noise"),
+        help="a usual value for one of the next three (awgn)",
+    )
+    add("--echoes", type=options.complex_numbers, help="the impulse response (1,0,0.5j,0,0,-0.25)")
+    add(
+        "--doppler", type=options.number, help="Rayleigh fading's largest shift, in spacings (0.02)"
+    )
+    add("--phase-noise", type=options.number, help="in radians per sample, RMS (0.03)")
+    add(
+        "--receiver",
+        type=str.lower,
+        choices=("ideal", "real"),
+        help="ideal is given timing, channel and phase; real is the packet link (ideal)",
+    )
+    add(
+        "--errors",
+        type=options.whole(1),
+        metavar="N",
+        help="that end a point: bits, or frames for the real receiver (200)",
+    )
+    add("--max-bits", type=options.whole(1), metavar="N", help="that end a point otherwise (1e7)")
+    add("--seed", type=options.whole(0), help="(0)")
+    add("--workers", type=options.whole(1), metavar="N", help="(all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    parser = options.add_command(commands, "figures", run_figures)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="gets the figures, claims.md and index.html",
+    )
+    parser.add_argument("--quick", action="store_true", help="fewer trials, so rougher curves")
+    parser.add_argument("--workers", type=options.whole(1), metavar="N", help="(all cores)")
+
+
+def run_compare(given: options.Options) -> None:
+    """Compare methods over CFO and Eb/N0, and write a report."""
+    from ..lab.settings import CHANNELS, Sweep
+    from ..lab.sweep import compare
+
+    sweep = Sweep(
+        **CHANNELS[given.channel or "awgn"]
+        | options.given(given, (field.name for field in fields(Sweep)))
+    )
+    results = compare(sweep, given.out, given.workers, given.scheduler, progress=True)
+    print(f"{len(results)} points: see {given.out / 'index.html'}")
+
+
+def run_figures(given: options.Options) -> None:
+    """Regenerate the papers' results, and check their claims."""
+    from ..lab.papers import regenerate
+
+    claims = regenerate(given.out, given.quick, given.workers, progress=True)
+    print(
+        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold: see {given.out / 'index.html'}"
+    )

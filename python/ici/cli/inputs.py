@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples from a file or a radio, and payloads from a file or a seed."""
+
+import itertools
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import closing, nullcontext
+from pathlib import Path
+
+from ..arrays import Samples
+from ..packets import seeded_payload
+from ..radio import Capture
+from ..recordings import open_recording
+from ..recordings.containers import Layout
+from .options import Options, radio
+
+
+class SampleInput:
+    """What `--in` or `--device` names. An empty chunk marks a break in the stream."""
+
+    def __init__(self, options: Options) -> None:
+        if (options.input is None) == (options.device is None):
+            raise ValueError("give one input: a recording, or --device")
+        self.recording = None
+        if options.input is not None:
+            self.recording = open_recording(
+                options.input, options.datatype, options.sample_rate, options.frequency_hz
+            )
+            self.name, self.layout, self.files = (
+                self.recording.name,
+                self.recording.layout,
+                self.recording.files,
+            )
+        else:
+            device = radio(options)
+            self._capture = Capture(device, options.duration, options.idle_timeout)
+            self.name, self.files = device.device, []
+            self.layout = Layout(sample_rate=device.sample_rate, frequency_hz=device.frequency_hz)
+
+    def chunks(self) -> Iterator[Samples]:
+        if self.recording is None:
+            # For a radio, Ctrl-C is the ordinary end: outputs are kept, and summed up.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: self._capture.stop())
+            yield from self._capture.chunks()
+            return
+        from tqdm import tqdm
+
+        with closing(
+            tqdm(total=self.recording.n_samples, unit="S", unit_scale=True, delay=2, leave=False)
+        ) as progress:
+            for chunk in self.recording.chunks():
+                progress.update(len(chunk))
+                yield chunk
+
+
+def payloads(options: Options, default_count: int | None) -> Iterator[bytes]:
+    """From `--in`, or else seeded."""
+    if options.input is None:
+        seeded = (
+            seeded_payload(options.seed or 0, seq, options.packet_len) for seq in itertools.count()
+        )
+        return itertools.islice(seeded, options.packets or default_count)
+    opened = (
+        nullcontext(sys.stdin.buffer) if options.input == "-" else Path(options.input).open("rb")
+    )  # noqa: SIM115
+
+    def read() -> Iterator[bytes]:
+        with opened as stream:
+            first = stream.read(options.packet_len)
+            if not first:
+                raise ValueError(f"{options.input} is empty: there is nothing to send")
+            yield first
+            yield from iter(lambda: stream.read(options.packet_len), b"")
+
+    return itertools.islice(read(), options.packets)

@@ -1,0 +1,272 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options that several commands share, and values as people type them."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .. import pulses
+from .._native import kernels
+from ..config import LinkConfig
+from ..radio import Radio
+
+Options = argparse.Namespace
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"gr_ici: error: {message} (see {self.prog} --help)\n")
+
+
+def add_command(commands: Any, name: str, run: Callable[[Options], int | None]) -> Parser:
+    """The function's docstring is the command's help."""
+    assert run.__doc__
+    parser = commands.add_parser(name, help=run.__doc__.splitlines()[0], description=run.__doc__)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
+    return value
+
+
+def whole(lowest: int, highest: int = 2**62) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        value = number(text)
+        if value % 1 or not lowest <= value <= highest:
+            wanted = f"{lowest} or more" if highest == 2**62 else f"from {lowest} to {highest}"
+            raise argparse.ArgumentTypeError(f"{text} is not a whole number, {wanted}")
+        return int(value)
+
+    return parse
+
+
+def signed_hertz(text: str) -> float:
+    """
+    >>> [signed_hertz(text) for text in ("20e6", "20M", "1.92MHz", "-250 kS/s")]
+    [20000000.0, 20000000.0, 1920000.0, -250000.0]
+    """
+    found = re.fullmatch(
+        r"([-+]?[\d._]+(?:e[-+]?\d+)?) *([kmg]?)(?:hz|s/s|sps|s)?", text.strip().lower()
+    )
+    if not found:
+        raise argparse.ArgumentTypeError(f"{text!r} is no frequency: write 20e6, 20M or 1.92MHz")
+    return round(number(found[1]) * {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[found[2]], 6)
+
+
+def hertz(text: str) -> float:
+    if (value := signed_hertz(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not above 0")
+    return value
+
+
+def seconds(text: str) -> float:
+    if (value := number(text.removesuffix("s"))) <= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not above 0")
+    return value
+
+
+def words(text: str) -> tuple[str, ...]:
+    found = tuple(dict.fromkeys(re.findall(r"[^\s,;\[\]]+", text.lower())))
+    if not found:
+        raise argparse.ArgumentTypeError("the list is empty")
+    return found
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    """Values and ranges. A range is FIRST:LAST:STEP, and includes its ends.
+
+    >>> numbers("-0.3,0.3"), numbers("0:1:0.5"), numbers("0:2:4"), numbers("-1..1")
+    ((-0.3, 0.3), (0.0, 0.5, 1.0), (0.0, 2.0, 4.0), (-1.0, 0.0, 1.0))
+    """
+    values: list[float] = []
+    for word in words(text):
+        first, *rest = map(number, re.split(r":|\.\.", word))
+        last, step = (*rest, 1)[:2] if rest else (first, 1)
+
+        def steps(last: float, step: float, first: float = first) -> float:
+            return round((last - first) / step, 9) if step else -1
+
+        if (
+            len(rest) == 2
+            and steps(last, step) % 1
+            and steps(step, last) > 0
+            and not steps(step, last) % 1
+        ):
+            last, step = step, last  # only MATLAB's order, FIRST:STEP:LAST, lands on the end
+        if len(rest) > 2 or not 0 <= steps(last, step) <= 10_000:
+            raise argparse.ArgumentTypeError(f"{word} is no range: write FIRST:LAST:STEP")
+        values += (np.round(first + step * np.arange(int(steps(last, step)) + 1), 9) + 0.0).tolist()
+    return tuple(dict.fromkeys(values))
+
+
+def complex_number(text: str) -> complex:
+    try:
+        return complex(re.sub("i$", "j", text.replace("\N{MINUS SIGN}", "-")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number: write 0.5 or 0.3-0.4j") from None
+
+
+def complex_numbers(text: str) -> tuple[complex, ...]:
+    return tuple(map(complex_number, re.findall(r"[^\s,\[\]]+", text)))
+
+
+def identifier(text: str) -> str:
+    return text.lower().replace("-", "_")
+
+
+def given(options: Options, names: Any) -> dict[str, Any]:
+    """The options that were typed. The others keep the library's defaults."""
+    return {
+        name: getattr(options, name) for name in names if getattr(options, name, None) is not None
+    }
+
+
+def add_link_options(parser: Parser) -> None:
+    add = parser.add_argument_group(
+        "link options (the first five must agree at both ends)"
+    ).add_argument
+    add("--fft-len", type=int, metavar="N", help="carriers, a multiple of 16 (64)")
+    add("--cp-len", type=int, metavar="N", help="samples of cyclic prefix (16)")
+    add(
+        "--self-cancel",
+        type=int,
+        nargs="?",
+        const=2,
+        metavar="GROUP",
+        help="ICI self-cancellation in groups of 2 to 4",
+    )
+    add(
+        "--pulse",
+        type=str.lower,
+        metavar="NAME",
+        help=f"a receive window: {', '.join(pulses.NAMES)} or optimal",
+    )
+    add("--pulse-len", type=int, metavar="N", help="its length (twice the FFT's)")
+    add("--modulation", type=str.lower, choices=kernels.MODULATIONS, help="(qpsk)")
+    add(
+        "--fec",
+        type=str.lower,
+        choices=("none", "conv"),
+        help="conv is the K=7 rate-1/2 code (none)",
+    )
+    add("--amplitude", type=number, help="a frame's RMS (0.25)")
+    add(
+        "--estimator",
+        type=identifier,
+        choices=kernels.LINK_ESTIMATORS,
+        help="none leaves CFO in (moose)",
+    )
+    add("--max-cfo", type=number, metavar="SPACINGS", help="how far to search (16)")
+    add("--threshold", type=number, help="the preamble detector's (0.25)")
+    add("--receive-window", action=argparse.BooleanOptionalAction, help="use the spare prefix (on)")
+    add(
+        "--repair-bits",
+        type=int,
+        metavar="N",
+        help="weak bits to try flipping when the CRC fails (4)",
+    )
+
+
+def link_config(options: Options) -> LinkConfig:
+    return LinkConfig(**given(options, (field.name for field in fields(LinkConfig))))
+
+
+def add_packet_options(parser: Parser, default_gap: int = 400) -> None:
+    parser.add_argument(
+        "--packet-len",
+        type=whole(1, kernels.MAX_PAYLOAD_LEN),
+        default=96,
+        metavar="BYTES",
+        help="(96)",
+    )
+    parser.add_argument(
+        "--gap",
+        type=whole(0, 2**30),
+        default=default_gap,
+        metavar="SAMPLES",
+        help=f"zeros after each frame ({default_gap})",
+    )
+
+
+_IMPAIRMENTS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "cfo": (number, "in spacings"),
+    "snr_db": (number, "the frame's power over the noise's (no noise)"),
+    "drift": (number, "in spacings per sample"),
+    "phase_noise": (number, "in radians per sample, RMS"),
+    "echoes": (complex_numbers, "the impulse response, such as 1,0,0.5j"),
+    "doppler": (number, "Rayleigh fading's largest shift, in spacings"),
+    "clock_ppm": (number, "the sample clock's error"),
+    "dc": (complex_number, "as a multiple of the signal's RMS"),
+    "iq_gain_db": (number, "IQ imbalance in gain"),
+    "iq_phase_deg": (number, "IQ imbalance in phase"),
+    "bits": (int, "the converter's resolution"),
+    "seed": (whole(0), "(0)"),
+}
+
+
+def add_channel_options(parser: Parser) -> None:
+    group = parser.add_argument_group("channel options")
+    for name, (parse, description) in _IMPAIRMENTS.items():
+        short = {"snr_db": ["--snr"], "clock_ppm": ["--ppm"]}.get(name, [])
+        group.add_argument("--" + name.replace("_", "-"), *short, type=parse, help=description)
+
+
+def impairments(options: Options) -> dict[str, Any]:
+    return given(options, _IMPAIRMENTS)
+
+
+def add_signal_options(parser: Parser, receives: bool) -> None:
+    add = parser.add_argument_group("recordings and radios").add_argument
+    add(
+        "--datatype",
+        help="cf32, cf64, ci16, ci8, cu8 and others, with _le or _be (by the file's name)",
+    )
+    add("--sample-rate", "--rate", type=hertz, metavar="RATE", help="such as 20M (for a radio, 2M)")
+    add(
+        "--freq",
+        "--frequency",
+        "--center-freq",
+        dest="frequency_hz",
+        type=hertz,
+        metavar="HZ",
+        help="the centre frequency, such as 2.45G",
+    )
+    add("--device", help="uhd:ARGS, soapy:ARGS, hackrf or zmq:ADDRESS")
+    add("--gain", dest="gain_db", type=number, metavar="DB", help="(30)" if receives else "(0)")
+    add("--antenna", metavar="NAME")
+    add(
+        "--lo-offset",
+        dest="lo_offset_hz",
+        type=signed_hertz,
+        metavar="HZ",
+        help="tunes the oscillator off the centre",
+    )
+    if receives:
+        add(
+            "--duration",
+            type=seconds,
+            metavar="SECONDS",
+            help="stop after this much from the radio",
+        )
+        add(
+            "--idle-timeout",
+            type=seconds,
+            metavar="SECONDS",
+            help="stop when the radio gives no samples for this long",
+        )
+
+
+def radio(options: Options) -> Radio:
+    return Radio(**given(options, (field.name for field in fields(Radio))))

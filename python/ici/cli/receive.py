@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_ici rx and gr_ici monitor."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._native import kernels
+from ..arrays import Samples
+from ..config import LinkConfig
+from ..packets import Report, Tally
+from ..recordings import iq_writer, refuse_overwrite, safe_output, sigmf
+from . import options
+from .inputs import SampleInput
+from .output import Ticker, describe_tally, note, offset_fields, print_json
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.add_command(commands, "rx", run_rx)
+    parser.add_argument("--in", dest="input", metavar="IQ", help="a recording; - is standard input")
+    parser.add_argument(
+        "--out", metavar="FILE", help="gets the payloads of good frames; - is standard output"
+    )
+    parser.add_argument("--json", action="store_true", help="print an object for each frame")
+    parser.add_argument(
+        "--seed", type=options.whole(0), help="count bit errors against tx's test packets"
+    )
+    parser.add_argument(
+        "--packets", type=options.whole(1), metavar="N", help="stop when this many have been sent"
+    )
+    parser.add_argument("--record", metavar="NAME", help="keep the samples as SigMF")
+    parser.add_argument(
+        "--stats",
+        nargs="?",
+        const="",
+        metavar="ADDRESS",
+        help="publish each frame over ZeroMQ (port 5556 on loopback)",
+    )
+    options.add_link_options(parser)
+    options.add_signal_options(parser, receives=True)
+
+    parser = options.add_command(commands, "monitor", run_monitor)
+    parser.add_argument(
+        "address",
+        nargs="?",
+        default="",
+        metavar="ADDRESS",
+        help="that of rx --stats (port 5556 on loopback)",
+    )
+    parser.add_argument("--json", action="store_true", help="print each object as it comes")
+    parser.add_argument("--frames", type=options.whole(1), metavar="N", help="stop after this many")
+    parser.add_argument(
+        "--idle-timeout",
+        type=options.seconds,
+        metavar="SECONDS",
+        help="stop when nothing comes for this long",
+    )
+
+
+def _frames(
+    chunks: Iterable[Samples],
+    config: LinkConfig,
+    breaks: list[int],
+    on_chunk: Callable[[Samples], object],
+) -> Iterator[Report]:
+    receiver, position = kernels.FrameReceiver(config), 0
+    for chunk in chunks:
+        on_chunk(chunk)
+        position += len(chunk)
+        if not len(chunk):
+            breaks.append(position)
+        yield from receiver.process(chunk) if len(chunk) else receiver.flush()
+    yield from receiver.flush()
+
+
+def run_rx(given: options.Options) -> None:
+    """Receive packets from a recording or a radio."""
+    config = options.link_config(given)
+    if given.json and given.out == "-":
+        raise ValueError("--json and --out - both need standard output: give --out a file")
+    source = SampleInput(given)
+    record_path = given.record and (
+        given.record
+        if sigmf.is_pair(Path(given.record))
+        else given.record.removesuffix(".sigmf") + sigmf.DATA
+    )
+    refuse_overwrite(source.files, [given.out, record_path])
+    tally, ticker = Tally(given.seed), Ticker()
+    breaks: list[int] = []
+
+    def in_units(cfo: float) -> dict[str, float]:
+        return offset_fields(
+            cfo, config.fft_len, source.layout.sample_rate, source.layout.frequency_hz
+        )
+
+    def status() -> str:
+        return describe_tally(tally, in_units(tally.cfo)) + (
+            f", {len(breaks)} overflows or retunes" if given.device else ""
+        )
+
+    with ExitStack() as outputs:
+        out = outputs.enter_context(safe_output(given.out)) if given.out else None
+        record = (
+            outputs.enter_context(
+                iq_writer(record_path, replace(source.layout, datatype=None), breaks=breaks)
+            )
+            if record_path
+            else None
+        )
+        listeners = [print_json] if given.json else []
+        if given.stats is not None:
+            from ..radio.stats import publisher
+
+            listeners.append(outputs.enter_context(publisher(given.stats)))
+
+        def on_chunk(chunk: Samples) -> None:
+            if record:
+                record(chunk)
+            if given.device and ticker.is_due():
+                note(status())
+
+        for report in _frames(
+            outputs.enter_context(closing(source.chunks())), config, breaks, on_chunk
+        ):
+            tally.add(report)
+            if out and report["crc_ok"]:
+                out.write(report["payload"])
+            for listener in listeners:
+                listener(
+                    {key: value for key, value in report.items() if "payload" not in key}
+                    | in_units(report["cfo"])
+                )
+            if given.packets and tally.n_sent >= given.packets:
+                break
+    found_any = tally.n_delivered + tally.n_damaged
+    note(
+        status()
+        if found_any
+        else f"no frames found in {source.name}: check the datatype, the sample rate and the link options"
+    )
+
+
+def run_monitor(given: options.Options) -> None:
+    """Show the frames that a receiver publishes with --stats."""
+    from ..radio.stats import subscribe
+
+    tally, ticker = Tally(), Ticker()
+    offset: Mapping[str, Any] = {}
+    with suppress(KeyboardInterrupt):
+        for record in itertools.islice(subscribe(given.address, given.idle_timeout), given.frames):
+            tally.add(record)
+            offset = offset if record["seq"] is None else record
+            if given.json:
+                print_json(record)
+            elif ticker.is_due():
+                print(describe_tally(tally, offset))
+    (note if given.json else print)(describe_tally(tally, offset))

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet link's settings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from . import pulses
+from ._native import kernels
+from .arrays import require, require_between
+
+
+@dataclass(frozen=True)
+class LinkConfig:
+    """Settings for `ofdm_tx` and `ofdm_rx`. A bad one raises ValueError at once.
+
+    Both ends must agree on these:
+        fft_len: Carriers: a multiple of 16 from 64 to 32768.
+        cp_len: The cyclic prefix in samples. Echoes should be shorter.
+        self_cancel: Carriers to a symbol, 2 to 4, for ICI self-cancellation. 1 is off.
+        pulse: A name from `ici.pulses`, or a pulse. The receiver applies it as a window.
+        pulse_len: The pulse's length, by default 2 * fft_len. A symbol takes this and cp_len.
+
+    The transmitter's, which the header tells the receiver:
+        modulation: bpsk, qpsk, 8psk, 16qam, 64qam, dbpsk, dqpsk or d8psk.
+        fec: none, or conv for the K=7 rate-1/2 code.
+        amplitude: A frame's RMS. A frame whose peak would pass 1 is turned down whole.
+
+    The receiver's:
+        estimator: moose, cyclic_prefix, repeated, classen, ekf, or none to leave CFO in.
+        max_cfo: The largest offset to search for, in spacings.
+        threshold: The preamble detector's, 0.05 to 0.95.
+        receive_window: Whether to use the part of the prefix that echoes leave clean.
+        repair_bits: How many of the weakest bits to try flipping when the CRC fails, 0 to 8.
+
+    >>> LinkConfig(modulation="qpsk").frame_len(96)
+    1120
+    """
+
+    fft_len: int = 64
+    cp_len: int = 16
+    modulation: str = "qpsk"
+    fec: str = "none"
+    estimator: str = "moose"
+    self_cancel: int = 1
+    pulse: str | pulses.Pulse | None = None
+    pulse_len: int | None = None
+    amplitude: float = 0.25
+    max_cfo: float = 16.0
+    threshold: float = 0.25
+    receive_window: bool = True
+    repair_bits: int = 4
+
+    def __post_init__(self) -> None:
+        require(
+            self.pulse or not self.pulse_len,
+            "pulse_len",
+            self.pulse_len,
+            "left out without a pulse",
+        )
+        self.frame_len(1)
+
+    @cached_property
+    def pulse_weights(self) -> list[float]:
+        """The receive window, or nothing."""
+        if not self.pulse:
+            return []
+        length = self.pulse_len or 2 * self.fft_len
+        require_between("pulse_len", length, self.fft_len, 4 * self.fft_len)
+        pulse = pulses.get(self.pulse) if isinstance(self.pulse, str) else self.pulse
+        return pulse.weights(self.fft_len, length).tolist()
+
+    @property
+    def signal_power(self) -> float:
+        """A frame's mean power, as `ici.channel` wants it."""
+        return self.amplitude**2
+
+    def frame_len(self, payload_len: int) -> int:
+        """The samples in a frame with a payload of this many bytes."""
+        return kernels.frame_len(self, payload_len)

@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Outputs that replace a file only once they are whole."""
+
+import os
+import shutil
+import struct
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from ..arrays import Samples
+from . import sigmf
+from .containers import Layout
+from .datatypes import Datatype
+
+
+def refuse_overwrite(inputs: Iterable[str | Path], outputs: Iterable[str | Path | None]) -> None:
+    """Raises ValueError if an output is an input, by any name, or another output."""
+    taken = [Path(path) for path in inputs if str(path) != "-"]
+    for output in (Path(path) for path in outputs if path and str(path) != "-"):
+        files = (
+            [sigmf.sibling(output, end) for end in (sigmf.META, sigmf.DATA)]
+            if sigmf.is_pair(output)
+            else [output]
+        )
+        for file in files:
+            for other in taken:
+                same = (
+                    file.samefile(other)
+                    if file.exists() and other.exists()
+                    else file.resolve() == other.resolve()
+                )
+                if same and not file.is_char_device():
+                    raise ValueError(
+                        f"{file} would overwrite {other}, which this command uses: choose another output"
+                    )
+        taken += files
+
+
+@contextmanager
+def safe_output(target: str | Path) -> Iterator[IO[bytes]]:
+    """A file that takes the target's place if the block ends without an error. "-" is stdout."""
+    if str(target) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    path = Path(target)
+    if path.exists() and not path.is_file():  # a pipe or a device
+        with path.open("wb") as stream:
+            yield stream
+        return
+    path = path.resolve()
+    if not os.access(path.parent, os.W_OK):
+        reason = "is not writable" if path.parent.is_dir() else "does not exist"
+        raise ValueError(f"cannot write {target}: the folder {path.parent} {reason}")
+    partial = path.with_name(f".{path.name[:200]}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as stream:
+            yield stream
+        if path.exists():
+            shutil.copymode(path, partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _wav_header(layout: Layout, n_bytes: int) -> bytes:
+    datatype, rate = layout.datatype, round(layout.sample_rate or 0)
+    assert datatype
+    if not rate or datatype.name not in ("cu8", "ci16_le", "ci32_le", "cf32_le", "cf64_le"):
+        raise ValueError("a WAV file needs --sample-rate, and one of cu8, ci16, ci32, cf32 or cf64")
+    most, width = 0xFFFFFFFF, datatype.sample_bytes
+    fields = (
+        3 if datatype.kind == "f" else 1,
+        2,
+        rate,
+        min(most, rate * width),
+        width,
+        datatype.bits,
+    )
+    return struct.pack(
+        "<4sI8sIHHIIHH4sI",
+        b"RIFF",
+        min(most, n_bytes + 36),
+        b"WAVEfmt ",
+        16,
+        *fields,
+        b"data",
+        min(most, n_bytes),
+    )
+
+
+def _npy_header(layout: Layout, n_bytes: int) -> bytes:
+    if layout.datatype != Datatype("f", 32):
+        raise ValueError("a .npy file is written as cf32: leave --datatype out")
+    fields = f"{{'descr': '<c8', 'fortran_order': False, 'shape': ({n_bytes // 8},)}}"
+    return b"\x93NUMPY\x01\x00\x76\x00" + fields.ljust(0x75).encode() + b"\n"
+
+
+@contextmanager
+def iq_writer(
+    target: str | Path,
+    layout: Layout | None = None,
+    annotations: Sequence[dict[str, Any]] = (),
+    breaks: Sequence[int] = (),
+) -> Iterator[Callable[[Samples], object]]:
+    """Gives a function that writes samples: raw, WAV, .npy or a SigMF pair, by the name.
+
+    Unless the layout or the name tells a datatype, it is cf32_le. The annotations and
+    breaks, which only SigMF keeps, are read when the block ends.
+    """
+    path, layout = Path(target), layout or Layout()
+    if path.suffix.lower() == ".sigmf":
+        raise ValueError(f"SigMF archives are not written: name the output {path.stem}{sigmf.DATA}")
+    datatype = layout.datatype or Datatype.of_file(path) or Datatype("f", 32)
+    layout = replace(layout, datatype=datatype)
+    make_header = {".wav": _wav_header, ".npy": _npy_header}.get(path.suffix.lower())
+    with ExitStack() as files:
+        meta = (
+            files.enter_context(safe_output(sigmf.sibling(path, sigmf.META)))
+            if sigmf.is_pair(path)
+            else None
+        )
+        data = files.enter_context(safe_output(sigmf.sibling(path, sigmf.DATA) if meta else target))
+        header_len = data.write(make_header(layout, 0)) if make_header else 0
+        yield lambda samples: data.write(datatype.encode(samples))
+        if make_header:
+            n_bytes = data.tell() - header_len
+            data.seek(0)
+            data.write(make_header(layout, n_bytes))
+        if meta:
+            meta.write(sigmf.metadata(layout, annotations, breaks=breaks))

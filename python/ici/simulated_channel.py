@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A simulated radio channel."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import analog, blocks, channels, filter, gr
+
+from ._native import cfo_injector, clock_offset
+from .arrays import require, require_between
+from .config import LinkConfig
+
+
+def rayleigh_fader(doppler: float, fft_len: int, seed: int) -> Any:
+    """Flat fading of mean power 1. `doppler` is the largest shift, in spacings."""
+    return channels.fading_model(16, doppler / fft_len, False, 0, _stock_seed(seed))
+
+
+def _stock_seed(seed: int) -> int:
+    """Never 0, which GNU Radio takes to mean the time of day."""
+    return int(np.random.default_rng(seed).integers(1, 2**31))
+
+
+class channel(gr.hier_block2):
+    """Fading, echoes, clock error, CFO, noise, IQ imbalance, DC and quantisation, in that order.
+
+    Args:
+        fft_len: Sets the spacing that offsets are measured in.
+        cfo, drift, phase_noise: As in `cfo_injector`. The port "cfo" takes a new offset.
+        snr_db: `signal_power` over the noise power per sample. None adds no noise.
+        signal_power: The input's mean power during a frame. The default is `ofdm_tx`'s.
+        echoes: The impulse response. It is scaled to a power of 1, so the SNR holds.
+        doppler: The largest Doppler shift of Rayleigh fading, in spacings. 0 is no fading.
+        clock_ppm: How fast the transmitter's sample clock runs.
+        dc: A constant, as a multiple of the signal's RMS.
+        iq_gain_db, iq_phase_deg: The error of Q against I.
+        bits: The converter's resolution over +-1, where it clips. 0 is no converter.
+        seed: The same seed gives the same output.
+    """
+
+    def __init__(
+        self,
+        fft_len: int = 64,
+        cfo: float = 0.0,
+        snr_db: float | None = None,
+        *,
+        signal_power: float = LinkConfig.amplitude**2,
+        drift: float = 0.0,
+        phase_noise: float = 0.0,
+        echoes: Sequence[complex] = (1,),
+        doppler: float = 0.0,
+        clock_ppm: float = 0.0,
+        dc: complex = 0,
+        iq_gain_db: float = 0.0,
+        iq_phase_deg: float = 0.0,
+        bits: int = 0,
+        seed: int = 0,
+    ) -> None:
+        stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("channel", stream, stream)
+        require_between("signal_power", signal_power, 1e-30, 1e30)
+        require_between("doppler", doppler, 0, 4)
+        require_between("clock_ppm", clock_ppm, -10000, 10000)
+        require_between("iq_gain_db", iq_gain_db, -20, 20)
+        require_between("iq_phase_deg", iq_phase_deg, -45, 45)
+        require_between("seed", seed, 0)
+        require(bits == 0 or 2 <= bits <= 16, "bits", bits, "0, or from 2 to 16")
+        taps = np.asarray(echoes, dtype=complex).ravel()
+        require(0 < np.linalg.norm(taps) < np.inf, "echoes", echoes, "finite and not all zero")
+
+        self._rms = math.sqrt(signal_power)
+        self._injector = cfo_injector(fft_len, cfo, drift, phase_noise, seed)
+        self._noise = analog.noise_source_c(analog.GR_GAUSSIAN, 0, _stock_seed(seed + 1))
+        self._dc = blocks.add_const_cc(0)
+        self.set_snr_db(snr_db)
+        self.set_dc(dc)
+
+        path: list[Any] = []
+        if doppler:
+            path.append(rayleigh_fader(doppler, fft_len, seed))
+        if taps.tolist() != [1]:
+            path.append(filter.fir_filter_ccc(1, (taps / np.linalg.norm(taps)).tolist()))
+        if clock_ppm:
+            path.append(clock_offset(clock_ppm))
+        noisy = blocks.add_cc()
+        self.connect(self, *_to_the_last_item(*path, self._injector, noisy))
+        self.connect(self._noise, (noisy, 1))
+        if iq_gain_db or iq_phase_deg:
+            noisy = self._unbalance(noisy, iq_gain_db, iq_phase_deg)
+        self.connect(noisy, *_to_the_last_item(self._dc, *_converter(bits)), self)
+
+        self.message_port_register_hier_in("cfo")
+        self.msg_connect(self, "cfo", self._injector, "cfo")
+
+    def _unbalance(self, source: Any, gain_db: float, phase_deg: float) -> Any:
+        error = cmath.rect(10 ** (gain_db / 20), math.radians(phase_deg))
+        direct, mirror, image, total = _to_the_last_item(
+            blocks.multiply_const_cc((1 + error.conjugate()) / 2),
+            blocks.conjugate_cc(),
+            blocks.multiply_const_cc((1 - error) / 2),
+            blocks.add_cc(),
+        )
+        mirror.set_tag_propagation_policy(gr.TPP_DONT)  # or each tag would come twice
+        self.connect(source, direct, total)
+        self.connect(source, mirror, image, (total, 1))
+        return total
+
+    def set_cfo(self, cfo: float) -> None:
+        self._injector.set_cfo(cfo)
+
+    def set_drift(self, drift: float) -> None:
+        self._injector.set_drift(drift)
+
+    def set_phase_noise(self, phase_noise: float) -> None:
+        self._injector.set_phase_noise(phase_noise)
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        snr_db = math.inf if snr_db is None else snr_db
+        require_between("snr_db", snr_db, -100)
+        self._noise.set_amplitude(self._rms * 10 ** (-snr_db / 20))
+
+    def set_dc(self, dc: complex) -> None:
+        require(cmath.isfinite(dc), "dc", dc, "finite")
+        self._dc.set_k(complex(dc) * self._rms)
+
+
+def _converter(bits: int) -> list[Any]:
+    """Rounds I and Q alike, as one stream of floats."""
+    if not bits:
+        return []
+    scale = 2 ** (bits - 1)
+    return [
+        blocks.vector_to_stream(gr.sizeof_float, 2),
+        analog.rail_ff(-1, 1 - 1 / scale),
+        blocks.float_to_short(1, scale),
+        blocks.short_to_float(1, scale),
+        blocks.stream_to_vector(gr.sizeof_float, 2),
+    ]
+
+
+def _to_the_last_item(*chain: Any) -> tuple[Any, ...]:
+    """Stock blocks that work in whole vectors would drop the stream's last few items."""
+    for block in chain:
+        if block.output_multiple() > 1 and block.name() != "vector_to_stream":
+            block.set_output_multiple(1)
+    return chain
