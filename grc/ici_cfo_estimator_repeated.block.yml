@@ -1,0 +1,63 @@
+id: ici_cfo_estimator_repeated
+label: Repeated Training CFO Estimator
+category: '[ICI]/Estimation'
+flags: [python]
+
+parameters:
+- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- {id: period, label: Period, dtype: int, default: '16'}
+- {id: n_periods, label: Periods, dtype: int, default: '10'}
+- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
+- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: refine
+  label: Refine tagged CFO
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+
+inputs:
+- {dtype: complex}
+
+outputs:
+- {dtype: complex}
+- {dtype: float, label: estimate, optional: true}
+- {dtype: float, label: variance, optional: true}
+- {domain: message, id: cfo, optional: true}
+
+asserts:
+- ${ 16 <= fft_len <= 32768 and fft_len % 2 == 0 }
+- ${ period >= 1 }
+- ${ n_periods >= 2 }
+- ${ offset >= 0 }
+
+templates:
+  imports: from gnuradio import ici
+  make: |-
+    ici.cfo_estimator(
+        ${fft_len},
+        method='repeated',
+        period=${period},
+        n_periods=${n_periods},
+        offset=${offset},
+        interval=${interval},
+        refine=${refine},
+    )
+
+documentation: |-
+  Estimates the offset from training that repeats. The training need not be known.
+
+  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
+  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+
+  Parameters:
+    Period: of the training. The range is FFT length / (2 x period).
+    Periods: how many to use.
+    Offset: the samples before the first segment.
+    Interval: from one segment to the next. None is back to back; 0 is once for each ici_frame
+    tag.
+    Refine tagged CFO: start from the frame's ici_cfo tag, so that the result is the total offset.
+
+file_format: 1

@@ -1,0 +1,77 @@
+id: ici_channel
+label: ICI Channel
+category: '[ICI]/Simulation'
+flags: [python]
+
+parameters:
+- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- {id: cfo, label: CFO (spacings), dtype: real, default: '0'}
+- {id: snr_db, label: SNR (dB), dtype: raw, default: '20'}
+- {id: signal_power, label: Signal power, dtype: real, default: '0.0625', hide: part}
+- {id: drift, label: Drift (spacings/sample), dtype: real, default: '0', hide: part}
+- {id: phase_noise, label: Phase noise (rad/sample), dtype: real, default: '0', hide: part}
+- {id: echoes, label: Echoes, dtype: complex_vector, default: '[1]', hide: part}
+- {id: doppler, label: Doppler (spacings), dtype: real, default: '0', hide: part}
+- {id: clock_ppm, label: Clock error (ppm), dtype: real, default: '0', hide: part}
+- {id: dc, label: DC (x signal RMS), dtype: complex, default: '0', hide: part}
+- {id: iq_gain_db, label: IQ gain (dB), dtype: real, default: '0', hide: part}
+- {id: iq_phase_deg, label: IQ phase (degrees), dtype: real, default: '0', hide: part}
+- {id: bits, label: Converter bits, dtype: int, default: '0', hide: part}
+- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
+
+inputs:
+- {dtype: complex}
+- {domain: message, id: cfo, optional: true}
+
+outputs:
+- {dtype: complex}
+
+asserts:
+- ${ 16 <= fft_len <= 32768 and fft_len % 2 == 0 }
+- ${ signal_power > 0 }
+- ${ doppler >= 0 }
+- ${ phase_noise >= 0 }
+- ${ bits == 0 or 2 <= bits <= 16 }
+
+templates:
+  imports: from gnuradio import ici
+  make: |-
+    ici.channel(
+        ${fft_len},
+        ${cfo},
+        ${snr_db},
+        signal_power=${signal_power},
+        drift=${drift},
+        phase_noise=${phase_noise},
+        echoes=${echoes},
+        doppler=${doppler},
+        clock_ppm=${clock_ppm},
+        dc=${dc},
+        iq_gain_db=${iq_gain_db},
+        iq_phase_deg=${iq_phase_deg},
+        bits=${bits},
+        seed=${seed},
+    )
+  callbacks:
+  - set_cfo(${cfo})
+  - set_snr_db(${snr_db})
+  - set_drift(${drift})
+  - set_phase_noise(${phase_noise})
+  - set_dc(${dc})
+
+documentation: |-
+  Rayleigh fading, echoes, clock error, CFO, noise, IQ imbalance, DC and quantisation, in that
+  order.
+
+  Input: samples; a new offset as a message on "cfo".
+  Output: the impaired samples.
+
+  Parameters:
+    FFT length: sets the carrier spacing, the unit of CFO.
+    SNR: signal power over the noise power per sample. None adds no noise.
+    Signal power: the input's during a frame. The default is ICI OFDM Transmitter's.
+    Echoes: the impulse response, which is scaled to a power of 1.
+    Doppler: the largest shift. 0 is no fading.
+    Converter bits: over +-1, where it clips. 0 is no converter.
+
+file_format: 1

@@ -1,0 +1,36 @@
+id: ici_ofdm_rx
+label: ICI OFDM Receiver
+category: '[ICI]/Link'
+flags: [python]
+
+parameters:
+- {id: config, label: Config, dtype: raw, default: ici.LinkConfig()}
+
+inputs:
+- {dtype: complex}
+
+outputs:
+- {dtype: complex, label: symbols, optional: true}
+- {domain: message, id: out, optional: true}
+- {domain: message, id: stats, optional: true}
+
+asserts:
+- ${ isinstance(config, ici.LinkConfig) }
+
+templates:
+  imports: from gnuradio import ici
+  make: |-
+    ici.ofdm_rx(${config})
+
+documentation: |-
+  Finds frames, removes DC and CFO, and decodes them. An rx_time, rx_rate or rx_freq tag counts as
+  a break in the stream.
+
+  Input: samples, at any level.
+  Output: good payloads as PDUs on "out"; a dict for every frame on "stats", with start, seq,
+  crc_ok, cfo and snr_db; optionally the equalised symbols.
+
+  Parameters:
+    Config: the id of an ICI Link Config block.
+
+file_format: 1
