@@ -1,0 +1,83 @@
+"""liquid-dsp, and the helpers that the benchmarks share."""
+
+import ctypes
+import functools
+import platform
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from gnuradio import gr
+from gnuradio.ici import LinkConfig, kernels
+from gnuradio.ici.arrays import Samples
+
+GAP = 400
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo").read_text().splitlines()
+    cpu = next((line.split(":")[1].strip() for line in cpuinfo if "model name" in line), "")
+    path = "vector" if kernels.vector_path_active() else "scalar"
+    return f"{cpu} ({platform.machine()}), GNU Radio {gr.version()}, {path} path"
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """Of all threads, user and system."""
+    before = time.process_time()
+    work()
+    return time.process_time() - before
+
+
+def random_payloads(n_frames: int, payload_len: int) -> list[bytes]:
+    rng = np.random.default_rng(0)
+    return [rng.bytes(payload_len) for _ in range(n_frames)]
+
+
+def our_frames(payloads: list[bytes], config: LinkConfig | None = None) -> Samples:
+    encoder, gap = kernels.FrameEncoder(config), np.zeros(GAP, np.complex64)
+    return np.concatenate(
+        [
+            part
+            for seq, payload in enumerate(payloads)
+            for part in (encoder.encode(payload, seq), gap)
+        ]
+    )
+
+
+def impair(frames: Samples, n_frames: int, snr_db: float, cfo: float, fft_len: int = 64) -> Samples:
+    """Scales the frames to a power of 1, and adds an offset, noise and a leading gap."""
+    power = np.vdot(frames, frames).real / (len(frames) - n_frames * GAP)
+    padded = np.pad(frames / np.sqrt(power), (GAP, 4 * GAP))
+    noise = np.random.default_rng(1).standard_normal(2 * len(padded), np.float32).view(np.complex64)
+    return kernels.Rotator(fft_len, cfo).process(padded) + noise * np.float32(
+        10 ** (-snr_db / 20) / np.sqrt(2)
+    )
+
+
+@functools.cache
+def _liquid() -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        library, source = Path(folder, "liquid_peer.so"), Path(__file__).with_name("liquid_peer.cc")
+        subprocess.run(
+            ["c++", "-O2", "-shared", "-fPIC", source, "-lliquid", "-o", library], check=True
+        )
+        peer = ctypes.CDLL(str(library))
+    peer.generate.restype = peer.receive.restype = ctypes.c_long
+    return peer
+
+
+def liquid_generator(payloads: list[bytes]) -> Callable[[], Samples]:
+    """Sets the work up, so that a timing holds only liquid-dsp's share."""
+    peer, data, length = _liquid(), b"".join(payloads), len(payloads[0])
+    out = np.full(len(payloads) * (2000 + GAP + 10 * length), 0, np.complex64)
+    return lambda: out[
+        : peer.generate(data, len(payloads), length, GAP, out.ctypes.data_as(ctypes.c_void_p))
+    ]
+
+
+def liquid_receive(samples: Samples) -> int:
+    """The number of good frames."""
+    return _liquid().receive(samples.ctypes.data_as(ctypes.c_void_p), ctypes.c_long(len(samples)))

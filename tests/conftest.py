@@ -1,0 +1,42 @@
+import json
+from pathlib import Path
+
+import hypothesis
+import numpy as np
+import pytest
+
+CAPTURES = Path(__file__).parents[2] / "shared" / "captures"
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.register_profile(
+    "long", hypothesis.settings.get_profile("seeded"), max_examples=5000
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture
+def captures():
+    """Each real recording's entry in the manifest, by name, with its path added."""
+    if not CAPTURES.is_dir():
+        pytest.skip("the real recordings, ../shared/captures, are absent")
+    files = json.loads((CAPTURES / "manifest.json").read_text())["files"]
+    return {entry["file"]: {**entry, "path": CAPTURES / entry["file"]} for entry in files}
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Runs the test in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,214 @@
+"""What every block promises, whatever it computes."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, ici
+from gnuradio.ici import flowgraphs, kernels
+from harness import TIMEOUT_S, encode, make_source, run
+from signals import air, ofdm, qpsk, through
+
+RNG = np.random.default_rng(0)
+FRAMES = air(RNG, encode([RNG.bytes(20) for _ in range(4)]), 25, 1.3, gap=160)[
+    :-3
+]  # no whole number of vectors
+VECTORS = qpsk(RNG, 50, 64)
+SYMBOLS = through(RNG, ofdm(VECTORS, 16), 0.2, 25)
+STEPS = RNG.integers(0, 4, (50, 64), np.uint8)
+WEIGHTS = ici.pulses.get("rc").weights(64, 80)
+PILOTS = np.arange(-28, 32, 8)
+
+
+@dataclass
+class Case:
+    make: Callable
+    data: np.ndarray
+    n_out: int | None = None  # None: as many as went in
+    moved_tag: int | None = 10  # where a tag on item 10 comes out
+    dtype: type = np.complex64
+    setters: dict = field(default_factory=dict)
+
+
+def estimator(method, **settings):
+    return Case(lambda: ici.cfo_estimator(method=method, n_symbols=8, **settings), SYMBOLS)
+
+
+CASES = {
+    "cfo_injector": Case(
+        lambda: ici.cfo_injector(64, 0.3, 1e-5, 0.01),
+        FRAMES,
+        setters={"set_cfo": 1, "set_drift": 0, "set_phase_noise": 0.1},
+    ),
+    "cfo_corrector": Case(lambda: ici.cfo_corrector(64, 0.3), FRAMES, setters={"set_cfo": 1}),
+    "frame_sync": Case(ici.frame_sync, FRAMES),
+    **{
+        method: estimator(method)
+        for method in (
+            "cyclic_prefix",
+            "cyclic_prefix_blind",
+            "cyclic_prefix_loop",
+            "repeated",
+            "moose",
+        )
+    },
+    "classen": estimator("classen", pilot_carriers=PILOTS, pilot_symbols=VECTORS[:, PILOTS]),
+    **{
+        method: estimator(method, training=ofdm(VECTORS[:2], 16))
+        for method in ("ekf", "ekf_one_state", "ekf_tracking")
+    },
+    "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None),
+    "dc_remover": Case(ici.dc_remover, FRAMES + 1),
+    "clock_offset": Case(lambda: ici.clock_offset(10_000), FRAMES, round(len(FRAMES) / 1.01)),
+    "channel": Case(
+        lambda: ici.channel(64, 0.3, 20, echoes=[1, 0.5], doppler=0.01, dc=1, iq_gain_db=1),
+        FRAMES,
+        setters={"set_cfo": 1, "set_snr_db": 10, "set_dc": 2},
+    ),
+    "stock_rx_frontend": Case(ici.stock_rx_frontend, FRAMES),
+    "self_cancel_mapper": Case(lambda: ici.self_cancel_mapper(128), VECTORS),
+    "self_cancel_demapper": Case(lambda: ici.self_cancel_demapper(64, 4), VECTORS),
+    "pulse_shaper": Case(lambda: ici.pulse_shaper(64, WEIGHTS, 6), VECTORS, 50 * 74 + 6, 740),
+    "pulse_receiver": Case(lambda: ici.pulse_receiver(64, WEIGHTS), SYMBOLS, 50, 0),
+    "ici_equalizer": Case(
+        lambda: ici.ici_equalizer(64, 9, 0.2, 80), VECTORS, setters={"set_cfo": 0.1}
+    ),
+    "ici_equalizer on a pilot": Case(lambda: ici.ici_equalizer(64, 5, pilot_carrier=3), VECTORS),
+    "differential_encoder": Case(lambda: ici.differential_encoder(64, 4), STEPS, 51, 11),
+    "hfmsdd": Case(
+        lambda: ici.hfmsdd(64, 4, 4), kernels.differential_encode(STEPS, 4), 50, 9, np.uint8
+    ),
+    "symbol_fft": Case(lambda: ici.symbol_fft(64, 16, range(-8, 8)), SYMBOLS, 50, 0),
+    "blind_dpsk_rx": Case(
+        lambda: ici.blind_dpsk_rx(64, 16, range(-8, 8), 4, n_symbols=16), SYMBOLS, 49, 0, np.uint8
+    ),
+}
+each_block = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+@each_block
+def test_output_and_tags_do_not_depend_on_the_cuts(case):
+    def output(max_items):
+        return run(
+            case.data, case.make(), tags=[(10, "mark", 7)], max_items=max_items, dtype=case.dtype
+        )
+
+    whole = output(10_000_000)
+    assert len(whole.data) == (case.n_out or len(case.data))
+    assert whole.tagged("mark") == ([] if case.moved_tag is None else [(case.moved_tag, 7)])
+    for max_items in (1, 7, 1000):
+        cut = output(max_items)
+        np.testing.assert_allclose(cut.data, whole.data, atol=1e-6)
+        assert sorted(cut.tags) == [
+            (offset, key, pytest.approx(value, abs=1e-6))
+            for offset, key, value in sorted(whole.tags)
+        ]
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e-41])
+@pytest.mark.parametrize(
+    "case",
+    [case for case in CASES.values() if case.data is not STEPS],
+    ids=[name for name in CASES if name != "differential_encoder"],
+)
+def test_recovers(case, value):
+    clean = np.concatenate([case.data] * 3)
+    spoiled = clean.copy()
+    spoiled[len(case.data) // 3 : len(case.data) // 2] = value
+    expected, got = (run(data, case.make(), dtype=case.dtype) for data in (clean, spoiled))
+    n_last = len(expected.data) // 4
+    np.testing.assert_allclose(
+        np.abs(got.data[-n_last:]), np.abs(expected.data[-n_last:]), atol=0.05
+    )
+    late = [
+        [value for offset, value in out.tagged("ici_cfo") if offset > len(out.data) - n_last]
+        for out in (expected, got)
+    ]
+    assert late[1] == pytest.approx(late[0], abs=0.01)
+
+
+@each_block
+def test_restart_lock_and_setters(case):
+    flowgraph, block = gr.top_block(), case.make()
+    sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+    flowgraph.connect(make_source(case.data, repeat=True), block, sink)
+    stopping = threading.Event()
+
+    def turn_the_knobs():
+        while case.setters and not stopping.wait(0.0005):
+            for name, value in case.setters.items():
+                getattr(block, name)(value)
+
+    def await_more():
+        before = sink.nitems_read(0)
+        flowgraphs.await_count(lambda: sink.nitems_read(0), before + 200, TIMEOUT_S)
+        assert sink.nitems_read(0) > before
+
+    knobs = threading.Thread(target=turn_the_knobs)
+    knobs.start()
+    try:
+        for _ in range(2):
+            flowgraph.start()
+            await_more()
+            flowgraph.lock()
+            flowgraph.unlock()
+            await_more()
+            flowgraph.stop()
+            flowgraphs.wait(flowgraph, TIMEOUT_S)
+    finally:
+        stopping.set()
+        knobs.join()
+        flowgraph.stop()
+
+
+@pytest.mark.parametrize(
+    ("make", "arguments", "named"),
+    [
+        (ici.cfo_injector, (63, 0), "fft_len"),
+        (ici.cfo_injector, (64, np.nan), "cfo"),
+        (ici.cfo_injector, (64, 0, np.inf), "drift"),
+        (ici.cfo_injector, (64, 0, 0, -1), "phase_noise"),
+        (ici.cfo_injector, (64, 0, 0, 0, -1), "seed"),
+        (ici.cfo_corrector, (65536,), "fft_len"),
+        (ici.frame_sync, (72,), "fft_len"),
+        (ici.frame_sync, (64, -1), "max_cfo"),
+        (ici.frame_sync, (64, 16, 1), "threshold"),
+        (ici.frame_sync, (64, 16, 0.5, [1] * 10), "sync_word"),
+        (ici.cfo_estimator, (64, 0), "cp_len"),
+        (ici.cfo_estimator, (64, 16, "guess"), "method"),
+        (ici.cfo_estimator, (64, 16, "ekf"), "training"),
+        (ici.cfo_estimator, (64, 16, "classen"), "pilot_carriers"),
+        (lambda: ici.cfo_estimator(interval=5), (), "interval"),
+        (ici.ofdm_tx, (None, -1), "gap"),
+        (ici.ofdm_tx, (None, 0, False, 1, "both"), "burst_tags"),
+        (ici.ofdm_rx, (64,), "config"),
+        (ici.dc_remover, (3,), "memory_len"),
+        (ici.clock_offset, (1e6,), "ppm"),
+        (ici.error_rate, (0,), "vlen"),
+        (ici.self_cancel_mapper, (64, 3), "n_carriers.*63 and 66"),
+        (ici.self_cancel_demapper, (64, 1), "group"),
+        (ici.self_cancel_mapper, (64, 4, "symmetric"), "group"),
+        (ici.self_cancel_mapper, (64, 2, "other"), "scheme"),
+        (ici.pulse_shaper, (64, [1] * 63), "weights"),
+        (ici.pulse_shaper, (64, [np.nan] * 64), "weights"),
+        (ici.pulse_receiver, (64, [1] * 80, 17), "overlap"),
+        (ici.ici_equalizer, (64, 8), "n_taps"),
+        (ici.ici_equalizer, (64, 9, 0, 0, 32), "pilot_carrier"),
+        (ici.differential_encoder, (0, 4), "n_carriers"),
+        (ici.hfmsdd, (28, 3), "order"),
+        (ici.hfmsdd, (28, 4, 17), "window"),
+        (ici.hfmsdd, (28, 4, 3, 64), "hypotheses"),
+        (ici.hfmsdd, (28, 4, 3, 11, 0.025), "step must be below 0.025"),
+        (ici.hfmsdd, (28, 4, 3, 7, None, 0), "smoothing"),
+        (ici.symbol_fft, (64, 16, [64]), "carriers"),
+        (ici.packet_source, (4096,), "length"),
+        (lambda: ici.channel(bits=1), (), "bits"),
+        (lambda: ici.channel(echoes=[0]), (), "echoes"),
+        (lambda: ici.channel(snr_db=np.nan), (), "snr_db"),
+    ],
+)
+def test_bad_parameter_is_named(make, arguments, named):
+    with pytest.raises(ValueError, match=named):
+        make(*arguments)
