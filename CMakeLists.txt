@@ -6,6 +6,7 @@ project(
     LANGUAGES CXX C)
 
 option(ICI_WERROR "Treat compiler warnings as errors" OFF)
+option(ICI_FUZZ "Build the fuzzers, with clang" OFF)
 set(ICI_SANITIZE "" CACHE STRING "Sanitizers for the kernels, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -24,5 +25,8 @@ file(RELATIVE_PATH ICI_PREFIX_TO_LIBDIR ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_
 
 add_subdirectory(lib)
 add_subdirectory(python/ici/bindings)
+if(ICI_FUZZ)
+    add_subdirectory(tests/fuzz)
+endif()
 include(cmake/BuildTree.cmake)
 include(cmake/Install.cmake)

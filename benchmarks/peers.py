@@ -57,14 +57,19 @@ def impair(frames: Samples, n_frames: int, snr_db: float, cfo: float, fft_len: i
     )
 
 
+def load_cpp(name: str, *flags: str) -> ctypes.CDLL:
+    """Compiles a source file from this folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        library, source = Path(folder, "library.so"), Path(__file__).with_name(name)
+        subprocess.run(
+            ["c++", "-O2", "-shared", "-fPIC", source, *flags, "-o", library], check=True
+        )
+        return ctypes.CDLL(str(library))
+
+
 @functools.cache
 def _liquid() -> ctypes.CDLL:
-    with tempfile.TemporaryDirectory() as folder:
-        library, source = Path(folder, "liquid_peer.so"), Path(__file__).with_name("liquid_peer.cc")
-        subprocess.run(
-            ["c++", "-O2", "-shared", "-fPIC", source, "-lliquid", "-o", library], check=True
-        )
-        peer = ctypes.CDLL(str(library))
+    peer = load_cpp("liquid_peer.cc", "-lliquid")
     peer.generate.restype = peer.receive.restype = ctypes.c_long
     return peer
 

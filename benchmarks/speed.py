@@ -7,15 +7,16 @@ is called on an array in memory. Each figure is the median of runs that alternat
 """
 
 import itertools
+import os
 import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import peers
-import pmt
 from gnuradio import blocks, digital, fft, gr, ici, pdu
 from gnuradio.ici import flowgraphs, kernels
 from gnuradio.ici.arrays import Samples
@@ -50,8 +51,7 @@ def through(
         for port in range(outputs.min_streams()):
             flowgraph.connect((chain[-1], port), blocks.null_sink(outputs.sizeof_stream_item(port)))
         if not outputs.min_streams():
-            discard = pdu.pdu_filter(pmt.intern("absent"), pmt.PMT_T)
-            flowgraph.msg_connect(chain[-1], "out", discard, "pdus")
+            flowgraph.msg_connect(chain[-1], "out", pdu.pdu_split(), "pdu")  # it drops them
         measured = timed(flowgraph, len(samples) * repeats) * per_sample
         assert not isinstance(chain[-1], ici.ofdm_rx) or chain[-1].n_damaged() == 0
         return measured
@@ -217,6 +217,10 @@ def hfmsdd_rows() -> Iterator[Row]:
 
 
 def main() -> None:
+    if "OPENBLAS_NUM_THREADS" not in os.environ:  # idle threads would be charged to NumPy
+        os.execve(
+            sys.executable, [sys.executable, *sys.argv], {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+        )
     groups = {"link": link_rows, "blocks": block_rows, "hfmsdd": hfmsdd_rows}
     print(f"{peers.machine()}\n\n| Block | MS/s | Peer | MS/s | Ratio |\n|---|---|---|---|---|")
     for group in sys.argv[1:] or groups:

@@ -8,8 +8,8 @@ parameters:
 - {id: memory_len, label: Memory (bytes), dtype: int, default: '100000'}
 
 inputs:
-- {dtype: byte, label: sent, vlen: '${ vlen }'}
 - {dtype: byte, label: received, vlen: '${ vlen }'}
+- {dtype: byte, label: sent, vlen: '${ vlen }'}
 
 outputs:
 - {dtype: float, label: rate, optional: true}

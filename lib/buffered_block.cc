@@ -115,6 +115,8 @@ int buffered_block::emit(int noutput_items, gr_vector_void_star& output_items)
     for (size_t port = 0; port < output_items.size() && n > 0; port++) {
         auto& queued = d_queues[port];
         const int64_t n_bytes = static_cast<int64_t>(n) * d_item_sizes[port];
+        // An optional output that was connected only now lacks the items from before.
+        queued.pad(std::max<int64_t>(0, queued.begin() + n_bytes - queued.end()));
         kernel::copy_bytes(queued.at(queued.begin()), n_bytes, output_items[port]);
         queued.discard_before(queued.begin() + n_bytes);
     }

@@ -2,13 +2,11 @@
 
 #include "buffered_block.h"
 #include "keys.h"
+#include "outbox.h"
 #include <gnuradio/ici/kernel/frame_receiver.h>
 #include <gnuradio/ici/ofdm_rx.h>
 
-#include <gnuradio/block_registry.h>
-
 #include <atomic>
-#include <thread>
 
 namespace gr::ici {
 
@@ -20,8 +18,6 @@ public:
           buffered_block(1, 1),
           d_receiver(config, [this](const kernel::frame_report& frame) { report(frame); })
     {
-        message_port_register_out(d_out_port);
-        message_port_register_out(d_stats_port);
         for (const auto& name : kernel::modulation_names())
             d_modulation_names.push_back(pmt::intern(name));
     }
@@ -55,36 +51,14 @@ private:
         d_receiver.flush();
         d_stream_start = input_position();
         send_messages();
-        await_reader(d_out_port);
-        await_reader(d_stats_port);
+        d_pdus.await_readers();
+        d_stats.await_readers();
     }
 
-    // A block that hears "done" stops even if its queue is not empty. So the end is put off
-    // until the readers have taken everything, or have taken nothing for half a second.
-    void await_reader(const pmt::pmt_t& port)
-    {
-        for (auto rest = message_subscribers(port); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-            const auto reader = global_block_registry.block_lookup(pmt::caar(rest));
-            size_t n_waiting = reader->nmsgs(pmt::cdar(rest));
-            for (int idle_ms = 0; n_waiting > 0 && idle_ms < 500; idle_ms++) {
-                std::this_thread::sleep_for(std::chrono::milliseconds(1));
-                if (const size_t before = std::exchange(n_waiting, reader->nmsgs(pmt::cdar(rest)));
-                    n_waiting < before)
-                    idle_ms = 0;
-            }
-        }
-    }
-
-    // All at once, so that the next block wakes once: that costs more than a frame does.
     void send_messages()
     {
-        if (d_outbox.empty())
-            return;
-        const bool has_stats_reader = !pmt::is_null(message_subscribers(d_stats_port));
-        for (const auto& [port, message] : d_outbox)
-            if (has_stats_reader || port == d_out_port)
-                message_port_pub(port, message);
-        d_outbox.clear();
+        d_pdus.send();
+        d_stats.send();
     }
 
     //! The entries that seldom change. A dict is an immutable list, so frames can share them.
@@ -110,6 +84,8 @@ private:
 
     void report(const kernel::frame_report& frame)
     {
+        pmt::pmt_t& kept = d_kept[(d_n_delivered + d_n_damaged) % d_kept.size()];
+        kept.reset();
         auto stats = slow_stats(frame);
         put(stats, keys::start, pmt::from_long(frame.start));
         put(stats, keys::cfo, pmt::from_double(frame.cfo));
@@ -120,11 +96,11 @@ private:
         if (!frame.payload.empty()) {
             const auto payload = pmt::init_u8vector(frame.payload.size(), frame.payload);
             if (frame.crc_ok)
-                d_outbox.emplace_back(d_out_port, pmt::cons(stats, payload));
+                d_pdus.add(kept = pmt::cons(stats, payload));
             else
                 put(stats, d_damaged_key, payload);
         }
-        d_outbox.emplace_back(d_stats_port, stats);
+        d_stats.add(stats);
         (frame.crc_ok ? d_n_delivered : d_n_damaged)++;
 
         if (!frame.cells.empty()) {
@@ -134,8 +110,8 @@ private:
         }
     }
 
-    const pmt::pmt_t d_out_port = pmt::intern("out");
-    const pmt::pmt_t d_stats_port = pmt::intern("stats");
+    outbox d_pdus{ *this, "out" };
+    outbox d_stats{ *this, "stats" };
     const pmt::pmt_t d_crc_ok_key = pmt::intern("crc_ok");
     const pmt::pmt_t d_seq_key = pmt::intern("seq");
     const pmt::pmt_t d_length_key = pmt::intern("length");
@@ -150,7 +126,9 @@ private:
     std::array<int, 4> d_slow_values{};
 
     kernel::frame_receiver d_receiver;
-    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_outbox;
+    // A PDU that this thread frees, just before it makes the next, gives malloc its memory
+    // straight back. One that the reader's thread frees does not.
+    std::array<pmt::pmt_t, 256> d_kept;
     int64_t d_stream_start = 0;
     std::atomic<uint64_t> d_n_delivered = 0;
     std::atomic<uint64_t> d_n_damaged = 0;

@@ -29,6 +29,7 @@ public:
 protected:
     rotating_block(const kernel::rotator& rotator, double sign) : d_rotator(rotator), d_sign(sign)
     {
+        this->set_min_output_buffer(0, 32768); // wake-ups cost more than the rotation does
         this->message_port_register_in(keys::cfo);
         this->set_msg_handler(keys::cfo, [this](const pmt::pmt_t& message) { follow(message); });
     }

@@ -1,4 +1,6 @@
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import hypothesis
@@ -40,3 +42,18 @@ def here(tmp_path, monkeypatch):
     """Runs the test in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="session")
+def isolated(tmp_path_factory):
+    """A command prefix: no network, and no driver but the virtual one."""
+    folder = tmp_path_factory.mktemp("soapy")
+    no_network = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
+    if subprocess.run([*no_network, "true"]).returncode:
+        pytest.skip("radio drivers search the network, and unshare -n is not allowed here")
+    source = Path(__file__).parent / "virtual_radio/virtual_hackrf.cc"
+    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    subprocess.run(
+        ["c++", *flags, source, "-lSoapySDR", "-o", folder / "libvirtual.so"], check=True
+    )
+    return [*no_network, "env", f"SOAPY_SDR_ROOT={folder}", f"SOAPY_SDR_PLUGIN_PATH={folder}"]

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::ici::kernel {
 
@@ -34,7 +35,7 @@ channel_estimator::channel_estimator(int fft_len, int cp_len)
       d_len(whole_vectors(2 * d_edge + 1)), d_fft(fft_len, fft::forward),
       d_ifft(fft_len, fft::inverse), d_reference(d_len), d_taper(d_len), d_rotation(fft_len),
       d_mean(d_len), d_difference(d_len), d_dc_shape(d_len), d_smoothed(d_len),
-      d_dc_smoothed(d_len), d_profile(fft_len)
+      d_dc_smoothed(d_len), d_spike_shape(d_len), d_profile(fft_len)
 {
     for (const double reach_in_64ths : { 0.5, 3.0, 6.0, 10.0, 17.0 })
         d_smoothers.emplace_back(d_edge, reach_in_64ths / 64);
@@ -74,6 +75,14 @@ const channel_estimate& channel_estimator::estimate(const sample* frame, double 
     const sample rough_dc = mean(first, 2 * n);
 
     phasors(d_rotation.data(), n, applied_cfo * (n - 1) / 2 / n, -applied_cfo / n);
+    // What DC looks like after the rotation. A transmitter's offset seldom moves between frames.
+    if (!(std::abs(applied_cfo - d_dc_shape_cfo) < 0.003)) {
+        d_dc_shape_cfo = applied_cfo;
+        std::copy(d_rotation.begin(), d_rotation.end(), d_fft.in());
+        transform(d_dc_shape.data());
+        d_smoothers.back().apply(d_dc_shape.data(), d_dc_smoothed.data());
+        d_dc_smoothed_at_dc = std::exchange(d_dc_smoothed[d_edge], 0);
+    }
     for (int copy = 0; copy < 2; copy++) {
         vectorised([=, in = first + copy * n, rotation = d_rotation.data(), out = d_fft.in()] {
             ICI_INDEPENDENT
@@ -82,8 +91,6 @@ const channel_estimate& channel_estimator::estimate(const sample* frame, double 
         });
         transform(copy == 0 ? d_smoothed.data() : d_difference.data());
     }
-    std::copy(d_rotation.begin(), d_rotation.end(), d_fft.in());
-    transform(d_dc_shape.data());
 
     // Both symbols are turned to the phase at their midpoint. DC does not turn with them.
     const sample turn = 0.5F * phasor(to_fixed(cfo / 2));
@@ -109,14 +116,11 @@ void channel_estimator::remove_dc(sample rough_dc, sample mean_gain, sample diff
 {
     channel_smoother& widest = d_smoothers.back();
     widest.apply(d_mean.data(), d_smoothed.data());
-    widest.apply(d_dc_shape.data(), d_dc_smoothed.data());
-    const sample mean_at_dc = d_smoothed[d_edge];
-    const sample shape_at_dc = d_dc_smoothed[d_edge];
-    d_smoothed[d_edge] = d_dc_smoothed[d_edge] = 0;
+    const sample mean_at_dc = std::exchange(d_smoothed[d_edge], 0);
     sample* spike = d_smoothed.data();
-    sample* spike_shape = d_dc_smoothed.data();
+    sample* spike_shape = d_spike_shape.data();
     mix(d_mean.data(), 1, spike, -1, spike, d_len);
-    mix(d_dc_shape.data(), mean_gain, spike_shape, -mean_gain, spike_shape, d_len);
+    mix(d_dc_shape.data(), mean_gain, d_dc_smoothed.data(), -mean_gain, spike_shape, d_len);
 
     const float information = energy(spike_shape, d_len) +
                               power(difference_gain) * energy(d_dc_shape.data(), d_len) +
@@ -146,7 +150,7 @@ void channel_estimator::remove_dc(sample rough_dc, sample mean_gain, sample diff
 
     const sample left_in = (d_estimate.dc - rough_dc) * mean_gain;
     mix(d_mean.data(), 1, d_dc_shape.data(), -left_in, d_mean.data(), d_len);
-    d_mean[d_edge] = mean_at_dc - left_in * shape_at_dc;
+    d_mean[d_edge] = mean_at_dc - left_in * d_dc_smoothed_at_dc;
 }
 
 void channel_estimator::locate_paths()

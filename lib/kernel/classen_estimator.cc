@@ -42,6 +42,8 @@ void classen_estimator::fit_pilots(const sample* y, int n, double cfo, int first
                     d_fits[shift].product += std::conj(*previous) * gain;
                     d_fits[shift].energy += (power(*previous) + power(gain)) / 2;
                 }
+                if (pilot > 0)
+                    d_fits[shift].likeness += std::conj(previous[-1]) * gain;
                 *previous = gain;
             }
         }
@@ -65,6 +67,7 @@ classen_estimator::acquire(const sample* y, int n, double max_cfo, int64_t first
     constexpr int trials_per_spacing = 8;
     constexpr double step = 1.0 / trials_per_spacing;
     const int reach = static_cast<int>(max_cfo + step) + 1;
+    const int n_symbols = n / symbol_len();
     std::optional<double> best;
     double best_score = 0;
     for (int fraction = 0; fraction < trials_per_spacing; fraction++) {
@@ -77,8 +80,13 @@ classen_estimator::acquire(const sample* y, int n, double max_cfo, int64_t first
             // the trial predicts.
             if (!left || std::abs(*left) > step || std::abs(trial + *left) > max_cfo + step / 2)
                 continue;
-            const double score =
-                std::abs(pilots.product) * std::pow(std::abs(pilots.product) / pilots.energy, 4);
+            // They also resemble their neighbours, unless the channel is harsh. Of offsets that
+            // a comb of pilots cannot tell apart, the smallest wins.
+            const double likeness =
+                std::abs(pilots.likeness) / pilots.energy * (n_symbols - 1) / n_symbols;
+            const double score = std::abs(pilots.product) *
+                                 std::pow(std::abs(pilots.product) / pilots.energy, 4) *
+                                 (0.5 + likeness) * (1 - 1e-5 * std::abs(trial));
             if (score > best_score) {
                 best_score = score;
                 best = trial + *left;

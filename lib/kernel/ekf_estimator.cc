@@ -88,11 +88,9 @@ std::optional<double> ekf_estimator::acquire(const sample* y, const sample* x, i
     reset();
     if (n < min_samples)
         return std::nullopt;
-    // A ramp smears the peak, so with drift the start is found on the first part alone.
-    const int n_start = d_max_drift == 0
-                            ? n
-                            : static_cast<int>(std::min<double>(
-                                  n, std::max(64.0, std::sqrt(d_fft_len / d_max_drift) / 2)));
+    // The start is found on the first part alone: a ramp smears the peak, and a huge FFT is slow.
+    const double steady_len = std::sqrt(d_fft_len / (d_max_drift + 1e-30)) / 2;
+    const int n_start = std::min(n, static_cast<int>(std::clamp(steady_len, 64.0, 8192.0)));
     const int max_delay = std::min(d_max_delay, n_start / 8);
     const auto peak = find_training_peak(y, x, n_start, d_fft_len, d_max_cfo, max_delay);
     if (!peak)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "phase.h"
+#include "mackenthun.h"
 #include "simd.h"
 #include <gnuradio/ici/kernel/hfmsdd.h>
 #include <gnuradio/ici/kernel/vector_math.h>
@@ -12,120 +12,10 @@ namespace gr::ici::kernel {
 
 namespace {
 
-constexpr int max_window = 16;
-constexpr int tile_len = 32; // the carriers that are searched together
+constexpr int tile_len = 32; // rows are padded to this, so that no loop has a scalar tail
 
 template <class Value>
 using tile = std::array<Value, tile_len>;
-
-template <class To, class From>
-inline To reinterpret(From value)
-{
-    To result;
-    std::memcpy(&result, &value, sizeof result);
-    return result;
-}
-
-//! The comparisons of Batcher's merge sort, which need no branch, for each length.
-const auto sorting_networks = [] {
-    std::array<std::vector<std::pair<int, int>>, max_window + 1> networks;
-    for (int n = 2; n <= max_window; n++)
-        for (int run = 1; run < n; run *= 2)
-            for (int distance = run; distance >= 1; distance /= 2)
-                for (int first = distance % run; first + distance < n; first += 2 * distance)
-                    for (int low = first; low < first + distance && low + distance < n; low++)
-                        if (low / (2 * run) == (low + distance) / (2 * run))
-                            networks[n].emplace_back(low, low + distance);
-    return networks;
-}();
-
-//! A sample's angle within its sector, signed. Its row, in the lowest bits, breaks ties.
-inline int32_t sort_key(fixed_phase angle, int bits, int row)
-{
-    return static_cast<int32_t>(((angle << bits) & ~31U) | (row << 1));
-}
-
-struct window_view {
-    const fixed_phase* angles;
-    const float* sizes;
-    int row_len, n_rows, bits;
-    fixed_phase turn_per_row;
-};
-
-// Mackenthun: turn every sample into one sector and sort by angle. The best sequence is
-// among those that turn the first q samples one sector further.
-template <bool is_binary>
-inline float search_tile(const window_view& in, int first, sample one_sector, int32_t* last_turned)
-{
-    std::array<tile<int32_t>, max_window> keys;
-    std::array<tile<uint32_t>, max_window> sizes; // as bits: masks exchange them with no branch
-    std::array<tile<float>, max_window> re;
-    std::array<tile<float>, max_window> im;
-    for (int row = 0; row < in.n_rows; row++) {
-        const int at = row * in.row_len + first;
-        for (int i = 0; i < tile_len; i++) {
-            keys[row][i] = sort_key(in.angles[at + i] - in.turn_per_row * row, in.bits, row);
-            sizes[row][i] = reinterpret<uint32_t>(in.sizes[at + i]);
-        }
-    }
-    for (const auto& [low, high] : sorting_networks[in.n_rows]) {
-        ICI_INDEPENDENT
-        for (int i = 0; i < tile_len; i++) {
-            const int32_t low_key = keys[low][i];
-            const int32_t high_key = keys[high][i];
-            const int32_t is_reversed = ((high_key >> 1) - (low_key >> 1)) >> 31;
-            const uint32_t exchange = (sizes[low][i] ^ sizes[high][i]) & is_reversed;
-            keys[low][i] = low_key ^ ((low_key ^ high_key) & is_reversed);
-            keys[high][i] = high_key ^ ((low_key ^ high_key) & is_reversed);
-            sizes[low][i] ^= exchange;
-            sizes[high][i] ^= exchange;
-        }
-    }
-
-    // A binary sector is too wide for small_phasor, so its angle is halved and doubled.
-    const auto rad_per_key =
-        static_cast<float>(two_pi / fixed_per_turn / (is_binary ? 4 : 1 << in.bits));
-    tile<float> sum_re;
-    tile<float> sum_im;
-    sum_re.fill(0);
-    sum_im.fill(0);
-    for (int row = 0; row < in.n_rows; row++) {
-        for (int i = 0; i < tile_len; i++) {
-            const sample unit = small_phasor(static_cast<float>(keys[row][i]) * rad_per_key);
-            const sample z = (is_binary ? unit * unit : unit) * reinterpret<float>(sizes[row][i]);
-            re[row][i] = z.real();
-            im[row][i] = z.imag();
-            sum_re[i] += z.real();
-            sum_im[i] += z.imag();
-        }
-    }
-
-    tile<int32_t> best;
-    tile<int32_t> best_key;
-    for (int i = 0; i < tile_len; i++) {
-        best[i] = reinterpret<int32_t>(sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i]);
-        best_key[i] = keys[in.n_rows - 1][i]; // turning all is the same as turning none
-    }
-    for (int row = 0; row < in.n_rows - 1; row++) {
-        for (int i = 0; i < tile_len; i++) {
-            const sample change = sample(re[row][i], im[row][i]) * (one_sector - 1.F);
-            sum_re[i] += change.real();
-            sum_im[i] += change.imag();
-            const float metric = sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i];
-            // Metrics, never negative, order as their bits do.
-            const auto level = reinterpret<int32_t>(metric);
-            const int32_t is_better = (best[i] - level) >> 31;
-            best_key[i] ^= (best_key[i] ^ keys[row][i]) & is_better;
-            best[i] ^= (best[i] ^ level) & is_better;
-        }
-    }
-    float total = 0;
-    for (int i = 0; i < tile_len; i++) {
-        total += reinterpret<float>(best[i]);
-        last_turned[first + i] = best_key[i];
-    }
-    return total;
-}
 
 double checked_step(std::optional<double> step, int order, int hypotheses)
 {
@@ -175,7 +65,7 @@ hfmsdd::hfmsdd(int n_carriers, int order, int window, int hypotheses, std::optio
                double smoothing, bool adaptive)
     : d_n_carriers(require_range("n_carriers", n_carriers, 1, 32768)),
       d_row_len((n_carriers + tile_len - 1) / tile_len * tile_len), d_bits(bits_of_order(order)),
-      d_window(require_range("window", window, 2, max_window)),
+      d_window(require_range("window", window, 2, mackenthun::max_rows)),
       d_n_hypotheses(require_range("hypotheses", hypotheses, 1, 63)),
       d_step(checked_step(step, order, hypotheses)), d_selector(hypotheses, smoothing, adaptive),
       d_symbols(window * d_row_len), d_angles(d_symbols.size()), d_sizes(d_angles.size()),
@@ -203,8 +93,8 @@ int hfmsdd::push(const sample* carriers, uint8_t* steps)
 void hfmsdd::convert_to_polar()
 {
     const int first = d_n_polar_rows * d_row_len;
-    vectorised([n = d_n_rows * d_row_len - first, carriers = &d_symbols[first],
-                angles = &d_angles[first], sizes = &d_sizes[first]] {
+    widely_vectorised([n = d_n_rows * d_row_len - first, carriers = &d_symbols[first],
+                       angles = &d_angles[first], sizes = &d_sizes[first]] {
         ICI_INDEPENDENT
         for (int i = 0; i < n; i++) {
             const float size = magnitude(carriers[i]);
@@ -224,16 +114,9 @@ int hfmsdd::flush(uint8_t* steps)
 
 float hfmsdd::search(int hypothesis)
 {
-    const window_view view{ d_angles.data(), d_sizes.data(), d_row_len,
-                            d_n_rows,        d_bits,         to_fixed(offset_of(hypothesis)) };
-    return vectorised([view, last_turned = &d_last_turned[hypothesis * d_row_len]] {
-        const sample one_sector = phasor(0x80000000U >> (view.bits - 1));
-        float total = 0;
-        for (int first = 0; first < view.row_len; first += tile_len)
-            total += view.bits == 1 ? search_tile<true>(view, first, one_sector, last_turned)
-                                    : search_tile<false>(view, first, one_sector, last_turned);
-        return total;
-    });
+    return mackenthun::search({ d_angles.data(), d_sizes.data(), d_row_len, d_n_rows, d_bits,
+                                to_fixed(offset_of(hypothesis)) },
+                              &d_last_turned[hypothesis * d_row_len]);
 }
 
 int hfmsdd::decide(uint8_t* steps)
@@ -258,13 +141,13 @@ int hfmsdd::decide(uint8_t* steps)
     if (d_full_metric > 0)
         d_selector.update(d_metrics);
 
-    vectorised([steps, angles = d_angles.data(), n = d_n_carriers, row_len = d_row_len,
-                n_rows = d_n_rows, bits = d_bits, turn_per_row = to_fixed(offset()),
-                last_turned = &d_last_turned[d_selector.winner() * d_row_len]] {
+    widely_vectorised([steps, angles = d_angles.data(), n = d_n_carriers, row_len = d_row_len,
+                       n_rows = d_n_rows, bits = d_bits, turn_per_row = to_fixed(offset()),
+                       last_turned = &d_last_turned[d_selector.winner() * d_row_len]] {
         const auto phase = [=](int row, int i) {
             const fixed_phase angle = angles[row * row_len + i] - turn_per_row * row;
             const fixed_phase sector = (angle + (0x80000000U >> bits)) >> (32 - bits);
-            return sector - (sort_key(angle, bits, row) <= last_turned[i] ? 1 : 0);
+            return sector - (mackenthun::sort_key(angle, bits, row) <= last_turned[i] ? 1 : 0);
         };
         for (int first = 0; first < n; first += tile_len) {
             for (int row = 1; row < n_rows; row++) {

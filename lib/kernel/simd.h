@@ -7,8 +7,10 @@
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #define ICI_VECTOR_TARGET gnu::target("avx2,fma"),
+#define ICI_WIDE_TARGET gnu::target("avx2,fma,avx512f,avx512dq"),
 #else
 #define ICI_VECTOR_TARGET
+#define ICI_WIDE_TARGET
 #endif
 
 // ICI_INDEPENDENT promises that no iteration of the next loop reads what another wrote.
@@ -23,6 +25,13 @@
 namespace gr::ici::kernel {
 
 extern const bool use_vector_path;
+extern const bool use_wide_path;
+
+template <class Loop>
+[[ ICI_WIDE_TARGET gnu::flatten, gnu::noinline ]] auto run_wide(const Loop& loop)
+{
+    return Loop(loop)();
+}
 
 template <class Loop>
 [[ ICI_VECTOR_TARGET gnu::flatten, gnu::noinline ]] auto run_vector(const Loop& loop)
@@ -43,6 +52,13 @@ auto vectorised(const Loop& loop)
     return use_vector_path ? run_vector(loop) : run_scalar(loop);
 }
 
+//! The same with a third path, AVX-512. It pays only where arithmetic outweighs memory.
+template <class Loop>
+auto widely_vectorised(const Loop& loop)
+{
+    return use_wide_path ? run_wide(loop) : vectorised(loop);
+}
+
 //! Rounds a length up to whole vectors, so that a short loop has no scalar tail.
 constexpr int whole_vectors(int len) { return (len + 7) / 8 * 8; }
 
@@ -56,6 +72,8 @@ public:
 
 private:
     const unsigned d_saved = _mm_getcsr();
+#else
+    ~denormals_as_zero() {} // not trivial, or the compiler would call the guard unused
 #endif
 };
 

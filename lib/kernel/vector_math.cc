@@ -21,6 +21,13 @@ const bool use_vector_path = [] {
     return std::getenv("VOLK_GENERIC") == nullptr;
 }();
 
+#ifdef __x86_64__
+const bool use_wide_path =
+    use_vector_path && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+#else
+const bool use_wide_path = false;
+#endif
+
 bool vector_path_active() { return use_vector_path; }
 
 void phasors(sample* out, int n, double start_turns, double step_turns)

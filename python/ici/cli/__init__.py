@@ -53,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _join_negative_values(sys.argv[1:] if arguments is None else arguments)
     )
     _keep_stdout_for_results()
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     signal.signal(signal.SIGTERM, _interrupt)
     warnings.showwarning = lambda message, *_, **__: note(f"gr_ici: warning: {message}")
     try:

@@ -114,11 +114,11 @@ def plot_mse(results: Sequence[Result], path: Path) -> Path:
 
 
 def best_methods(rivals: Sequence[Result]) -> list[Result]:
-    """The lowest error rate and all that its interval overlaps, least airtime first."""
-    limit = min(rivals, key=lambda row: row.ber).ber_high
+    """The lowest error rate and all that tie with it, least airtime first."""
+    limit = 1.05 * min(rivals, key=lambda row: row.ber).ber_high
     return sorted(
         (row for row in rivals if row.ber_low <= limit),
-        key=lambda row: (-row.spectral_efficiency, row.ber),
+        key=lambda row: -row.spectral_efficiency,
     )
 
 
@@ -166,7 +166,7 @@ def write_report(out: Path, sweep: Sweep, results: Sequence[Result]) -> None:
 
     page.heading("The best method in each region")
     page.paragraph(
-        "The lowest bit error rate. Where confidence intervals overlap, the method that needs least airtime is named."
+        "The lowest bit error rate. Where confidence intervals come within 5%, the methods tie, and the one that needs least airtime is named."
     )
     ebn0s_db = _spread(sweep.ebn0s_db)
     for modulation, rows in by_modulation.items():

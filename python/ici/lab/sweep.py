@@ -36,9 +36,11 @@ def compare(
     >>> paired.ber < plain.ber / 10
     True
     """
-    points = _points(sweep)
+    points, left_out = _points(sweep)
     journal = None if out is None else Path(out, JOURNAL)
     done = {result.point: result for result in (_resume(journal, sweep) if journal else ())}
+    for reason in left_out:
+        warnings.warn(f"left out, because {reason}", stacklevel=2)
     outcomes = run_all(
         partial(run_point, sweep),
         [point for point in points if point not in done],
@@ -64,7 +66,8 @@ def compare(
     return results
 
 
-def _points(sweep: Sweep) -> list[Point]:
+def _points(sweep: Sweep) -> tuple[list[Point], list[str]]:
+    """The points that can be run, and why the others cannot."""
     names = dict.fromkeys([*sweep.methods, *["stock"] * (sweep.receiver == "real")])
     points = [
         Point(*values)
@@ -74,9 +77,7 @@ def _points(sweep: Sweep) -> list[Point]:
     distinct = dict.fromkeys(filter(None, reasons.values()))
     if all(reasons.values()):
         raise ValueError("there is nothing to compare: " + "; ".join(distinct))
-    for reason in distinct:
-        warnings.warn(f"left out, because {reason}", stacklevel=3)
-    return [point for point in points if not reasons[point]]
+    return [point for point in points if not reasons[point]], list(distinct)
 
 
 def _resume(journal: Path, sweep: Sweep) -> Iterable[Result]:

@@ -20,7 +20,16 @@ from .containers import Layout, npy_layout, wav_layout
 from .datatypes import KNOWN, Datatype
 
 CHUNK_LEN = 1 << 16
-_ARCHIVE_ERRORS = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
+_ARCHIVE_ERRORS = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    UnicodeError,
+)
 _ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".sigmf.tar")
 _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -168,7 +177,7 @@ def _members(path: Path) -> Iterator[dict[str, tuple[int, Callable[[], IO[bytes]
                     if info.isfile()
                 }
     except _ARCHIVE_ERRORS as error:
-        raise ValueError("the SigMF archive is damaged, or is no tar or zip file") from error
+        raise ValueError(f"the archive {path.name} is damaged, or cannot be read") from error
 
 
 def _open_archive(path: Path) -> Recording:

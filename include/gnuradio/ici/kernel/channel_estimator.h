@@ -4,6 +4,8 @@
 #include <gnuradio/ici/kernel/channel_smoother.h>
 #include <gnuradio/ici/kernel/fft.h>
 
+#include <limits>
+
 namespace gr::ici::kernel {
 
 //! Delays are in samples after the strongest path.
@@ -42,7 +44,10 @@ private:
     std::vector<channel_smoother> d_smoothers; // narrowest first
     channel_smoother* d_chosen = nullptr;
     samples d_reference; // takes the long symbol and the window's head start out
-    samples d_taper, d_rotation, d_mean, d_difference, d_dc_shape, d_smoothed, d_dc_smoothed;
+    samples d_taper, d_rotation, d_mean, d_difference, d_dc_shape, d_smoothed, d_dc_smoothed,
+        d_spike_shape;
+    sample d_dc_smoothed_at_dc;
+    double d_dc_shape_cfo = std::numeric_limits<double>::infinity();
     std::vector<float> d_profile;
     channel_estimate d_estimate{};
     float d_dc_variance = -1; // of d_estimate.dc; negative before the first frame

@@ -30,7 +30,8 @@ public:
 
 private:
     struct fit {
-        std::complex<double> product;
+        std::complex<double> product;  // of each pilot's gain from one symbol to the next
+        std::complex<double> likeness; // the same from one pilot to the next
         double energy = 0;
     };
 

@@ -1,0 +1,54 @@
+"""The examples in the docs and the docstrings run."""
+
+import doctest
+import importlib
+import re
+import sys
+
+import pytest
+from gnuradio import ici
+from harness import ROOT, execute
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PACKAGE = ROOT / "python/ici"
+WITH_DOCTESTS = [
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if ">>>" in path.read_text()
+]
+SNIPPETS = {
+    f"{page.stem}-{index}": code
+    for page in PAGES
+    for index, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
+}
+
+
+@pytest.mark.parametrize("name", WITH_DOCTESTS)
+def test_docstrings(name):
+    outcome = doctest.testmod(importlib.import_module(f"gnuradio.ici.{name}"))
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("name", SNIPPETS)
+def test_page_example_prints_what_it_says(here, name):
+    said = re.findall(r"print\(.*\)  # (.*)", SNIPPETS[name])
+    assert said and execute(sys.executable, "-c", SNIPPETS[name]).out.splitlines() == said
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    assert [
+        target
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text())
+        if not (page.parent / target).exists()
+    ] == []
+
+
+def test_reference_names_everything_public():
+    reference = (ROOT / "docs/blocks.md").read_text()
+    assert [name for name in ici.__all__ if name not in reference] == []
+
+
+def test_versions_agree():
+    assert f"VERSION {ici.__version__}" in (ROOT / "CMakeLists.txt").read_text()
+    assert f'version = "{ici.__version__}"' in (ROOT / "pyproject.toml").read_text()

@@ -1,0 +1,196 @@
+"""The GRC files, and the examples built from them."""
+
+import itertools
+import json
+import os
+import re
+import sys
+
+import pytest
+import yaml
+from gnuradio import gr, ici
+from harness import ROOT, execute
+
+BLOCKS = {
+    block["id"]: block
+    for block in (yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml")))
+}
+EXAMPLES = sorted(ROOT.glob("examples/*.grc"))
+ON_A_SCREEN = ["xvfb-run", "--auto-servernum", f"--server-num={100 + os.getpid() % 500 * 4}"]
+
+
+def compiled(path, folder):
+    execute("grcc", "-o", folder, path)
+    return folder / f"{path.stem}.py"
+
+
+def readings(text):
+    """The words that an example prints at its end, each with the numbers after it."""
+    return {
+        name: [float(value) for value in values.split()]
+        for name, values in re.findall(r"\b([a-z]+)((?: [-\d.e]+(?=\s))+)", text)
+    }
+
+
+def test_every_block_has_a_file_a_docstring_and_an_example():
+    classes = {
+        name: made
+        for name in ici.__all__
+        if isinstance(made := getattr(ici, name), type) and name.islower()
+    }
+    assert all(made.__doc__ and f"ici_{name}" in BLOCKS for name, made in classes.items())
+    assert all(block["documentation"] and block["asserts"] for block in BLOCKS.values())
+    assert BLOCKS.keys() <= {
+        block["id"] for path in EXAMPLES for block in yaml.safe_load(path.read_text())["blocks"]
+    }
+
+
+@pytest.mark.parametrize(
+    "word", ["cyclic prefix", "van de beek", "repeated", "moose", "classen", "ekf", "kalman"]
+)
+def test_block_search_finds_each_estimator(word):
+    assert any(word in block["label"].lower() for block in BLOCKS.values())
+
+
+def test_every_choice_in_every_block_makes_working_code(here):
+    script = here / "choices.py"
+    script.write_text("""
+from gnuradio import gr, ici
+from gnuradio.grc.core.platform import Platform
+platform = Platform(version=gr.version(), prefs=gr.prefs())
+platform.build_library()
+n_made = 0
+for key in (key for key in platform.blocks if key.startswith("ici_")):
+    flowgraph = platform.make_flow_graph()
+    block = flowgraph.new_block(key)
+    block.params["id"].set_value("made")
+    if key.startswith("ici_self_cancel"):
+        block.params["n_carriers"].set_value("48")
+    choices = [(param, option) for param in block.params.values() if param.category == "General" for option in param.options]
+    for param, option in choices or [(block.params["id"], "made")]:
+        default = param.value
+        param.set_value(option)
+        flowgraph.rewrite()
+        flowgraph.validate()
+        assert not [error for error in block.get_error_messages() if "connected" not in error], (key, option, block.get_error_messages())
+        scope = {"ici": ici, "self": type("Top", (), {})}
+        exec(block.templates.render("var_make") or "made = " + block.templates.render("make"), scope)
+        for callback in block.templates.render("callbacks"):
+            eval("made." + callback, scope)
+        param.set_value(default)
+        n_made += 1
+print(n_made)
+""")
+    assert int(execute(sys.executable, script).out.split()[-1]) > 100
+
+
+def test_pulse_defaults_are_pythons():
+    for block in (BLOCKS["ici_pulse_shaper"], BLOCKS["ici_pulse_receiver"]):
+        defaults = {parameter["id"]: parameter["default"] for parameter in block["parameters"]}
+        for name in ici.pulses.NAMES:
+            for key, value in ici.pulses.get(name).parameters.items():
+                assert float(defaults["alpha" if key == "alpha" else f"{name}_{key}"]) == value
+
+
+def test_no_block_is_red_or_overlaps(here):
+    done = execute(
+        *ON_A_SCREEN, sys.executable, ROOT / "tests/tools/grc_canvas.py", here, *EXAMPLES
+    )
+    for name, canvas in json.loads(done.out.splitlines()[-1]).items():
+        assert not canvas["errors"], name
+        for (first, a), (second, b) in itertools.combinations(canvas["extents"].items(), 2):
+            assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (
+                name,
+                first,
+                second,
+            )
+
+
+@pytest.mark.parametrize("has_screen", [True, False])
+@pytest.mark.parametrize(
+    ("name", "holds"),
+    [
+        (
+            "link_simulated",
+            lambda got: got["before"][0] > 0.5 and got["after"] == [0] and got["delivered"][0] > 20,
+        ),
+        (
+            "estimators",
+            lambda got: got["estimates"] == pytest.approx([0.33] * 6, abs=0.02)
+            and got["after"][0] < 0.01 < got["before"][0],
+        ),
+        ("self_cancellation", lambda got: got["after"][0] < 1e-4 and got["compared"][0] > 10_000),
+        (
+            "pulse_shaping",
+            lambda got: got["after"][0] < 1e-4 < 0.01 < got["before"][0]
+            and got["compared"][0] > 10_000,
+        ),
+        (
+            "hfmsdd",
+            lambda got: max(got["after"] + got["blind"]) < 0.005 < 0.05 < got["before"][0]
+            and got["compared"][0] > 10_000,
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_live_example(here, name, holds, has_screen):
+    command = [sys.executable, compiled(ROOT / f"examples/{name}.grc", here), "--seconds", "2.5"]
+    got = readings(
+        execute(
+            *(ON_A_SCREEN if has_screen else ["env", "QT_QPA_PLATFORM=offscreen"]), *command
+        ).out
+    )
+    assert holds(got), got
+
+
+def test_stock_drop_in(here):
+    assert (
+        readings(execute(sys.executable, compiled(ROOT / "examples/stock_drop_in.grc", here)).out)[
+            "delivered"
+        ][0]
+        >= 198
+    )
+
+
+def test_hackrf_examples(here, isolated):
+    transmit, receive = (
+        [
+            *isolated,
+            *ON_A_SCREEN,
+            sys.executable,
+            compiled(ROOT / f"examples/hackrf_{end}.grc", here),
+            "--device",
+            "air=air",
+        ]
+        for end in ("tx", "rx")
+    )
+    assert "--freq" in execute(*transmit, status=1).err and not (here / "air").exists()
+    (n_sent,) = readings(execute(*transmit, "--freq", "2.45G", "--seconds", "0.6").out)["sent"]
+    got = readings(execute(*receive, "--seconds", "5").out)
+    assert n_sent >= 5 and got["delivered"][0] >= 5 and got["damaged"][0] <= 1  # the last is cut
+
+
+def test_usrp_examples(here, isolated):
+    device = "type=soapy,driver=hackrf,air=air,bursts=1"
+    transmit, receive = (
+        [
+            *isolated,
+            *ON_A_SCREEN,
+            sys.executable,
+            compiled(ROOT / f"examples/usrp_{end}.grc", here),
+            "--device",
+            device,
+            "--seconds",
+            "1.5",
+        ]
+        for end in ("tx", "rx")
+    )
+    (n_sent,) = readings(execute(*transmit, "--freq", "2.45G").out)["sent"]
+    assert readings(execute(*receive).out)["delivered"][0] >= 0.8 * n_sent > 5
+
+
+def test_headless_script(here, rng):
+    script = ROOT / "examples/send_file.py"
+    (here / "sent").write_bytes(data := rng.bytes(50_001))
+    execute(sys.executable, script, "sent", "got")
+    assert (here / "got").read_bytes() == data and len(script.read_text().splitlines()) < 30

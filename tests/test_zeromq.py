@@ -1,0 +1,103 @@
+import json
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+import zmq
+from gnuradio.ici.radio import addresses, stats
+from harness import GR_ICI, TIMEOUT_S, gr_ici, json_lines
+
+SUBSCRIBER = """
+import sys, zmq
+sys.modules["gnuradio"] = None
+socket = zmq.Context().socket(zmq.SUB)
+socket.subscribe(b"")
+socket.connect("ipc://stats")
+print(socket.recv_json()["crc_ok"])
+"""
+
+
+@contextmanager
+def started(*command):
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def output(process):
+    out, err = process.communicate(timeout=TIMEOUT_S)
+    assert process.returncode == 0, err
+    return out + err
+
+
+def test_file_crosses_three_processes(here, rng):
+    (here / "sent").write_bytes(data := rng.bytes(96_000))
+    with (
+        started(
+            *GR_ICI, *"rx --device zmq:ipc://after --out got --packets 1000".split()
+        ) as receiver,
+        started(
+            *GR_ICI,
+            *"channel --in zmq:ipc://before --out zmq:ipc://after --cfo -7.7 --snr 20 --ppm 20".split(),
+        ) as channel,
+    ):
+        gr_ici("tx --in sent --device zmq:ipc://before")
+        assert "1000 delivered" in output(receiver)
+        channel.send_signal(signal.SIGINT)
+        output(channel)
+    assert (here / "got").read_bytes() == data
+
+
+def test_subscribers_come_and_go(here):
+    with (
+        started(*GR_ICI, *"tx --seed 0 --device zmq:ipc://air".split()) as transmitter,
+        started(
+            *GR_ICI, *"rx --device zmq:ipc://air --seed 0 --stats ipc://stats".split()
+        ) as receiver,
+    ):
+        with started(sys.executable, "-c", SUBSCRIBER) as plain:
+            assert output(plain) == "True\n"
+        frames = json_lines(gr_ici("monitor ipc://stats --json --frames 5").out)
+        assert len(frames) == 5 and frames[0].keys() >= {
+            "start",
+            "seq",
+            "crc_ok",
+            "cfo",
+            "cfo_hz",
+            "snr_db",
+        }
+        assert "20 delivered" in gr_ici("monitor ipc://stats --frames 20").out
+        for process, summary in ((receiver, "loss 0.00%"), (transmitter, "frames sent")):
+            process.send_signal(signal.SIGINT)
+            assert summary in output(process)
+
+
+def test_stalled_subscriber_misses_frames_and_holds_nothing_up(here):
+    with (
+        stats.publisher("ipc://stats") as publish,
+        zmq.Context() as context,
+        context.socket(zmq.SUB) as slow,
+    ):
+        slow.subscribe(b"")
+        slow.connect("ipc://stats")
+        for _ in range(100 * TIMEOUT_S):
+            publish({"seq": -1})
+            if slow.poll(10):
+                break
+        for seq in range(100_000):
+            publish({"seq": seq, "padding": "x" * 100})
+        kept = []
+        while slow.poll(300):
+            kept.append(json.loads(slow.recv())["seq"])
+    assert 0 in kept and len(kept) < 10 * stats.BACKLOG
+
+
+@pytest.mark.parametrize("text", ["", "5555", ":5555", "localhost:5555", "tcp://127.0.0.1:5555"])
+def test_addresses_default_to_loopback(text):
+    assert addresses.zmq_address(text) == "tcp://127.0.0.1:5555"
