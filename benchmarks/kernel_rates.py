@@ -145,16 +145,19 @@ def main() -> None:
 
     bare = bare_fft_rate()
     print(
-        f"\nA bare FFT a symbol: {bare:.0f} MS/s. The receiver has {rates['FrameReceiver, 1500 bytes'] / bare:.0%} of that."
+        f"\nA bare FFT a symbol: {bare:.0f} MS/s. The receiver has "
+        f"{rates['FrameReceiver, 1500 bytes'] / bare:.0%} of that."
     )
     delays = delays_us()
     print(
-        f"Last sample to PDU: median {statistics.median(delays):.0f} us, 99% within {np.percentile(delays, 99):.0f} us.\n"
+        f"Last sample to PDU: median {statistics.median(delays):.0f} us, 99% within "
+        f"{np.percentile(delays, 99):.0f} us.\n"
     )
     print("| fft_len | Receiver, ns a sample |\n|---|---|")
     for fft_len in (64, 256, 1024, 4096, 8192):
         print(
-            f"| {fft_len} | {1e3 / receiver_rate(4095, 3, fft_len=fft_len, cp_len=fft_len // 4):.1f} |"
+            f"| {fft_len} | "
+            f"{1e3 / receiver_rate(4095, 3, fft_len=fft_len, cp_len=fft_len // 4):.1f} |"
         )
 
 

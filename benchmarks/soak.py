@@ -81,7 +81,8 @@ class Traffic(gr.sync_block):
         start, cfo, payload = self._take()
         if report.get("payload") != payload or abs(report["cfo"] - cfo) > 0.01:
             self.faults.append(
-                f"{'wrong' if report['crc_ok'] else 'damaged'} frame at {start}: CFO {cfo:.3f}, {len(payload)} bytes"
+                f"{'wrong' if report['crc_ok'] else 'damaged'} frame at {start}: CFO "
+                f"{cfo:.3f}, {len(payload)} bytes"
             )
 
     def _take(self) -> tuple[int, float, bytes]:
@@ -102,7 +103,8 @@ def main() -> int:
     growth_mb = max(settled) - settled[0]
     print(
         *faults[:20],
-        f"{traffic.n_made:,} samples, {traffic.n_frames:,} frames, {len(faults)} faults, memory grew by {growth_mb:.1f} MB",
+        f"{traffic.n_made:,} samples, {traffic.n_frames:,} frames, {len(faults)} faults, "
+        f"memory grew by {growth_mb:.1f} MB",
         sep="\n",
     )
     return int(bool(faults) or growth_mb > MAX_GROWTH_MB)

@@ -38,7 +38,7 @@ def through(
     per_sample: float = 1,
 ) -> Rate:
     """The rate of a chain that reads the samples from a file. `per_sample` rescales the count."""
-    recording = tempfile.NamedTemporaryFile()
+    recording = tempfile.NamedTemporaryFile()  # noqa: SIM115 (it lives as long as `rate`)
     np.tile(samples, repeats).tofile(recording.name)
 
     def rate() -> float:
@@ -208,11 +208,16 @@ def hfmsdd_rows() -> Iterator[Row]:
     assert np.mean(exhaustive_search(few) != kernels.Hfmsdd(28, 4, 4).detect(few)) < 1e-3
     fixed = through(carriers.ravel(), lambda: [ici.hfmsdd(28, 4, 4)], 12, 40 / 28)
     adaptive = through(carriers.ravel(), lambda: [ici.hfmsdd(28, 4, 4, adaptive=True)], 12, 40 / 28)
-    yield (
-        "hfmsdd",
-        fixed,
-        {"NumPy search": call_rate(40 * len(few), lambda: exhaustive_search(few))},
+    search = {"NumPy search": call_rate(40 * len(few), lambda: exhaustive_search(few))}
+    on_array, adaptive_on_array = (
+        call_rate(
+            40 * len(carriers), partial(kernels.Hfmsdd(28, 4, 4, adaptive=on).detect, carriers)
+        )
+        for on in (False, True)
     )
+    yield "hfmsdd on an array", on_array, search
+    yield "hfmsdd on an array, adaptive", adaptive_on_array, {"7 fixed hypotheses": on_array}
+    yield "hfmsdd", fixed, search
     yield "hfmsdd, adaptive", adaptive, {"7 fixed hypotheses": fixed}
 
 

@@ -60,7 +60,10 @@ def test_rx_says_when_it_finds_nothing(here, rng):
 
 def test_memory_does_not_grow_with_the_recording():
     """A gigabyte passes from tx to rx."""
-    measure = "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+    )
     command = [sys.executable, "-c", measure, *GR_ICI]
     with subprocess.Popen(
         [*command, *"tx --seed 0 --packets 83000 --out -".split()],
@@ -81,7 +84,8 @@ def test_link(here, rng):
     assert summary["cfo"] == pytest.approx(-3.3, abs=0.01)
     (here / "sent").write_bytes(data := rng.bytes(30_000))
     gr_ici(
-        "link --in sent --out got --gap 0 --cfo 9 --snr 25 --echoes 1,0,0.5j --ppm 40 --dc 1 --bits 8 --iq-gain-db 0.2 --phase-noise 0.002"
+        "link --in sent --out got --gap 0 --cfo 9 --snr 25 --echoes 1,0,0.5j --ppm 40 --dc "
+        "1 --bits 8 --iq-gain-db 0.2 --phase-noise 0.002"
     )
     assert (here / "got").read_bytes() == data
 
@@ -178,7 +182,8 @@ def test_positions_past_2_to_the_32():
     script = """
 from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs, packets
-flowgraph, receiver, inbox = gr.top_block(), ici.ofdm_rx(ici.LinkConfig(1024)), blocks.message_debug()
+flowgraph, inbox = gr.top_block(), blocks.message_debug()
+receiver = ici.ofdm_rx(ici.LinkConfig(1024))
 transmitter = ici.ofdm_tx(ici.LinkConfig(1024), pad_to=2**30)
 flowgraph.connect(transmitter, blocks.head(8, 2**32 + 10_000), receiver)
 flowgraph.msg_connect(receiver, "stats", inbox, "store")
@@ -193,26 +198,9 @@ print(*(packets.to_report(inbox.get_message(i))["start"] for i in range(receiver
 
 
 def test_vector_and_scalar_paths_agree(here):
-    script = """
-import sys, numpy as np
-from gnuradio.ici import LinkConfig, estimators, kernels, pulses
-noise = np.random.default_rng(0).standard_normal(40_000).view(complex)
-frames = [kernels.FrameEncoder(LinkConfig(modulation=name, fec="conv")).encode(bytes(200)) for name in kernels.MODULATIONS]
-stream = kernels.Rotator(64, 3.3, 1e-7, 1e-3).process(np.concatenate(frames))[:20_000] + 0.01 * noise
-reports = kernels.FrameReceiver().process(stream)
-weights, rows = pulses.get("rc").weights(64, 80), noise[:6400].reshape(-1, 64)
-equalizer = kernels.IciEqualizer(64, 9, pilot_carrier=3)
-np.savez(
-    sys.argv[1], path=kernels.vector_path_active(), stream=stream,
-    reports=[[r["start"], r["crc_ok"], r["cfo"], r["snr_db"] / 100] for r in reports],
-    blind=estimators.cyclic_prefix_blind(stream, 64, 16), ekf=estimators.ekf(stream, frames[0][:320], 64),
-    shaped=kernels.PulseReceiver(64, weights).receive(kernels.PulseShaper(64, weights).shape(rows)),
-    mapped=kernels.SelfCancel(192, 3).map(rows), equalised=equalizer.equalise(rows) / 100,
-    steps=kernels.Hfmsdd(64, 8, 5).detect(rows),
-)
-"""
-    execute(sys.executable, "-c", script, "best")
-    execute(sys.executable, "-c", script, "scalar", env={**os.environ, "VOLK_GENERIC": "1"})
+    script = ROOT / "tests/tools/kernel_outputs.py"
+    execute(sys.executable, script, "best")
+    execute(sys.executable, script, "scalar", env={**os.environ, "VOLK_GENERIC": "1"})
     best, scalar = np.load("best.npz"), np.load("scalar.npz")
     assert not scalar["path"] and best["reports"][:, 1].sum() >= 5
     for name in best.files[1:]:

@@ -14,7 +14,8 @@ from gnuradio.ici.lab.sweep import compare
 from harness import ROOT, execute, gr_ici, refusal
 from scipy import special
 
-METHODS = "none,self-cancel,pulse:idjlc,equalizer,cyclic-prefix,repeated,moose,classen,ekf,differential,msdd,hfmsdd"
+METHODS = "none,self-cancel,pulse:idjlc,equalizer,cyclic-prefix,repeated,moose,classen,ekf,"
+METHODS += "differential,msdd,hfmsdd"
 SMALL = Sweep(("none", "moose"), cfos=(0, 0.2), ebn0s_db=(2, 4), doppler=0.01, max_bits=50_000)
 
 
@@ -82,7 +83,8 @@ def test_intervals_cover_the_truth_when_errors_bunch(rng):
 
 def test_command_writes_the_report(here):
     gr_ici(
-        f"compare --methods {METHODS} --modulation qpsk,16qam --cfo -0.3,0.05 --ebn0 6:14:8 --max-bits 1e5 --out report"
+        f"compare --methods {METHODS} --modulation qpsk,16qam --cfo -0.3,0.05 --ebn0 6:14:8 "
+        "--max-bits 1e5 --out report"
     )
     with open("report/results.csv") as file:
         rows = {
@@ -102,7 +104,8 @@ def test_command_writes_the_report(here):
         and page.count('src="data:image/png') == page.count("<img") == 4
     )
     assert "other settings (seed)" in refusal(
-        f"compare --methods {METHODS} --modulation qpsk,16qam --cfo -0.3,0.05 --ebn0 6,14 --max-bits 1e5 --out report --seed 1"
+        f"compare --methods {METHODS} --modulation qpsk,16qam --cfo -0.3,0.05 --ebn0 6,14 "
+        "--max-bits 1e5 --out report --seed 1"
     )
 
 
@@ -167,8 +170,17 @@ def test_interrupted_sweep_resumes(here, monkeypatch):
 
 
 def test_journal_of_version_1_opens(here):
-    settings = '"methods": ["none"], "modulations": ["qpsk"], "cfos": [0.0], "ebn0s_db": [4.0], "echoes": ["(1+0j)"], "doppler": 0.0, "phase_noise": 0.0, "receiver": "ideal", "errors": 200, "max_bits": 10000000, "seed": 0'
-    row = '"method": "none", "modulation": "qpsk", "cfo": 0.0, "ebn0_db": 4.0, "ber": 0.25, "bits": 8, "errors": 2, "ber_low": 0.1, "ber_high": 0.5, "frames": 1, "frame_loss": 1.0, "spectral_efficiency": 1.3, "cfo_mse": NaN, "cfo_bound": NaN, "cpu_ns_per_sample": 9.0'
+    settings = (
+        '"methods": ["none"], "modulations": ["qpsk"], "cfos": [0.0], "ebn0s_db": [4.0], '
+        '"echoes": ["(1+0j)"], "doppler": 0.0, "phase_noise": 0.0, "receiver": "ideal", '
+        '"errors": 200, "max_bits": 10000000, "seed": 0'
+    )
+    row = (
+        '"method": "none", "modulation": "qpsk", "cfo": 0.0, "ebn0_db": 4.0, "ber": 0.25, '
+        '"bits": 8, "errors": 2, "ber_low": 0.1, "ber_high": 0.5, "frames": 1, "frame_loss": '
+        '1.0, "spectral_efficiency": 1.3, "cfo_mse": NaN, "cfo_bound": NaN, '
+        '"cpu_ns_per_sample": 9.0'
+    )
     (here / "points.jsonl").write_text(f'{{"version": 1, {settings}}}\n{{{row}}}\n')
     (result,) = compare(Sweep(("none",), cfos=(0,), ebn0s_db=(4,)), here)
     assert (result.point, result.ber) == (Point("none", "qpsk", 0, 4), 0.25)

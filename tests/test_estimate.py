@@ -147,7 +147,10 @@ def test_no_invented_offset(rng, arguments):
 def test_outputs(here, rng, piped):
     y = through(rng, ofdm(qpsk(rng, 1000, 64), 16), 0.31, 15).astype(np.complex64)
     y.tofile("x.cf32")
-    words = "--fft-len 64 --cp-len 16 --rate 1M --freq 100M --plot p.png --corrected fixed.sigmf-data --annotate notes"
+    words = (
+        "--fft-len 64 --cp-len 16 --rate 1M --freq 100M --plot p.png --corrected "
+        "fixed.sigmf-data --annotate notes"
+    )
     done = gr_ici(
         f"estimate {'- --datatype cf32' if piped else 'x.cf32'} {words}",
         input=y.tobytes() if piped else b"",

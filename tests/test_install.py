@@ -61,7 +61,8 @@ def assert_works(here, script, location):
 def in_private_usr(here, script):
     """Lets a script install into /usr and /var, where only it sees the changes."""
     overlays = "".join(
-        f"mkdir -p layers/up{top} layers/work{top}; mount -t overlay overlay -o lowerdir={top},upperdir=layers/up{top},workdir=layers/work{top} {top}\n"
+        f"mkdir -p layers/up{top} layers/work{top}; mount -t overlay overlay -o "
+        f"lowerdir={top},upperdir=layers/up{top},workdir=layers/work{top} {top}\n"
         for top in ("/usr", "/var/lib/dpkg", "/var/log", "/var/cache", "/etc")
     )
     (here / "layers").mkdir()

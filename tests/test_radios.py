@@ -1,5 +1,6 @@
 """The commands and blocks through GNU Radio's real Soapy and UHD blocks, on the virtual HackRF."""
 
+import itertools
 import json
 import signal
 import subprocess
@@ -67,7 +68,7 @@ def test_over_the_air_test_with_overflows_and_a_replay(here, isolated):
     good = [frame for frame in frames if frame["crc_ok"]]
     jumps = [
         (before, after)
-        for before, after in zip(good, good[1:], strict=False)
+        for before, after in itertools.pairwise(good)
         if after["seq"] != before["seq"] + 1
     ]
     assert len(jumps) >= 3 and len(good) >= 600 - 24 * (len(jumps) + 1)
@@ -146,7 +147,10 @@ def test_missing_device_gets_one_line(here, isolated, words, mend):
 
 def test_file_crosses_gr_uhd_in_bursts(here, rng, isolated):
     (here / "sent").write_bytes(data := rng.bytes(96 * 200))
-    tuning = "--freq 2.4G --rate 8M --antenna TX/RX --device uhd:type=soapy,driver=hackrf,air=air,bursts=1"
+    tuning = (
+        "--freq 2.4G --rate 8M --antenna TX/RX --device "
+        "uhd:type=soapy,driver=hackrf,air=air,bursts=1"
+    )
     execute(*isolated, *GR_ICI, *f"tx --in sent {tuning}".split())
     assert sent_with(here) == {"frequency_hz": 2.4e9, "rate": 8e6, "gain_db": 0}
     assert (here / "air").stat().st_size == 24 + 2 * 200 * 1520

@@ -44,7 +44,8 @@ def test_file_crosses_three_processes(here, rng):
         ) as receiver,
         started(
             *GR_ICI,
-            *"channel --in zmq:ipc://before --out zmq:ipc://after --cfo -7.7 --snr 20 --ppm 20".split(),
+            *"channel --in zmq:ipc://before --out zmq:ipc://after --cfo -7.7 --snr 20 --ppm "
+            "20".split(),
         ) as channel,
     ):
         gr_ici("tx --in sent --device zmq:ipc://before")

@@ -98,7 +98,7 @@ void hfmsdd::convert_to_polar()
         ICI_INDEPENDENT
         for (int i = 0; i < n; i++) {
             const float size = magnitude(carriers[i]);
-            sizes[i] = (size < 1e15F) & (size > 1e-15F) ? size : 0; // NaN and Inf count as empty
+            sizes[i] = ((size < 1e15F) & (size > 1e-15F)) ? size : 0; // NaN and Inf count as empty
             angles[i] = 2U * static_cast<fixed_phase>(
                                  static_cast<int32_t>(angle_turns(carriers[i]) * 0x1p31F));
         }

@@ -61,7 +61,10 @@ def check_module() -> Iterator[Finding]:
     elif not (error := _import_error("gnuradio.ici")):
         yield Finding("ok", f"gnuradio.ici imports in {sys.executable}")
     elif "unknown base type" in error:
-        mend = "rebuild with the distribution's pybind11-dev and the compiler that gnuradio-config-info --cxx names"
+        mend = (
+            "rebuild with the distribution's pybind11-dev and the compiler that "
+            "gnuradio-config-info --cxx names"
+        )
         yield Finding("FAULT", f"pybind11 does not match GNU Radio's: {error}", mend)
     else:
         yield Finding(

@@ -235,7 +235,7 @@ def split(weights: ArrayLike, placement: str) -> tuple[Reals, Reals]:
 
 def fold(weights: Reals, fft_len: int) -> Reals:
     """The sums of the weights that lie fft_len apart."""
-    return np.bincount(np.arange(len(weights)) % fft_len, weights)
+    return np.bincount(np.arange(len(weights)) % fft_len, weights).astype(float)
 
 
 def weights_spectrum(weights: ArrayLike, fft_len: int, f: ArrayLike) -> np.ndarray:

@@ -146,7 +146,8 @@ def plan(
         return Survey(64, (16,), method or "preamble", True, resampling=resampling)
     if method not in (None, "cyclic_prefix"):
         raise ValueError(
-            f"--method {method} needs a known preamble: use --preset wifi, or --method cyclic_prefix"
+            f"--method {method} needs a known preamble: use --preset wifi, or --method "
+            "cyclic_prefix"
         )
 
     resampling = Fraction(1)
@@ -159,7 +160,8 @@ def plan(
         fft_len = 2 * math.floor(sample_rate / spacing_hz / 2 + 0.005)
         if not least_len <= fft_len <= 32768:
             raise ValueError(
-                f"a sample rate of {sample_rate:g} S/s cannot hold {preset}: it needs {least_len * spacing_hz:g} to {32768 * spacing_hz:g}"
+                f"a sample rate of {sample_rate:g} S/s cannot hold {preset}: it needs "
+                f"{least_len * spacing_hz:g} to {32768 * spacing_hz:g}"
             )
         resampling = _ratio(fft_len * spacing_hz, sample_rate)
     if preset and fft_len and not cp_lens:

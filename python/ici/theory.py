@@ -195,7 +195,8 @@ def awgn_ber(modulation: str, ebn0_db: ArrayLike) -> Reals:
     n_bits = bits[modulation]
     esn0 = n_bits * _linear(ebn0_db)
     if modulation == "8psk":
-        return 2 / 3 * sum(_q(np.sqrt(2 * esn0) * np.sin(odd * pi / 8)) for odd in (1, 3))
+        near, far = (_q(np.sqrt(2 * esn0) * np.sin(odd * pi / 8)) for odd in (1, 3))
+        return 2 / 3 * (near + far)
     # Each axis is an amplitude: sum the bits that each wrong level costs, by its chance.
     levels = np.arange(2 ** (n_bits // 2))
     half_gap = np.sqrt(3 * esn0 / (2**n_bits - 1))

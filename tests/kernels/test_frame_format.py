@@ -11,7 +11,7 @@ from harness import delivered, receive
 from signals import ofdm
 
 # IEEE 802.11, "OFDM PHY specification", carriers -26 to 26.
-LONG = [1, 1, -1, -1, 1, 1, -1, 1, -1, 1, 1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1, 1, 1, 1, 0, 1, -1, -1, 1, 1, -1, 1, -1, 1, -1, -1, -1, -1, -1, 1, 1, -1, -1, 1, -1, 1, -1, 1, 1, 1, 1]  # fmt: skip
+LONG = ["-0+".index(sign) - 1 for sign in "++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-+-++++"]
 SHORT = {-24: 1, -20: -1, -16: 1, -12: -1, -8: -1, -4: 1, 4: -1, 8: -1, 12: 1, 16: 1, 20: 1, 24: 1}
 PILOTS = [-21, -7, 7, 21]
 DATA = [k for k in range(-26, 27) if k and k not in PILOTS]

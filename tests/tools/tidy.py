@@ -15,8 +15,6 @@ GROUPS = {
     "kernels": "lib/kernel/*.cc",
     "blocks": "lib/*.cc",
     "bindings": "python/ici/bindings/*.cc",
-    "drivers": "tests/*/*.cc",
-    "peers": "benchmarks/*.cc",
 }
 
 
@@ -31,20 +29,25 @@ def flags():
     return ["-std=c++17", *includes, *(word for word in words if word.startswith(("-I", "-D")))]
 
 
-def check(name, sources):
+def joined(name, pattern):
     whole = BUILD / f"tidy_{name}.cc"
     whole.write_text(
         "".join(
-            f'#include "{source}" // NOLINT(bugprone-suspicious-include)\n' for source in sources
+            f'#include "{source}" // NOLINT(bugprone-suspicious-include)\n'
+            for source in sorted(ROOT.glob(pattern))
         )
     )
+    return whole
+
+
+def check(source):
     # Without this the analyser would look only at the file of includes.
-    analyse_all = ["-Xclang", "-analyzer-opt-analyze-headers"] * (name == "kernels")
+    analyse_all = ["-Xclang", "-analyzer-opt-analyze-headers"] * (source.stem == "tidy_kernels")
     command = [
         "clang-tidy",
         "--quiet",
         f"--config-file={ROOT / '.clang-tidy'}",
-        whole,
+        source,
         "--",
         *flags(),
         *analyse_all,
@@ -52,10 +55,13 @@ def check(name, sources):
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         print(done.stdout, done.stderr)
-    return done.returncode
+    return done.returncode != 0
 
 
+sources = [
+    *map(joined, GROUPS, GROUPS.values()),
+    *ROOT.glob("tests/*/*.cc"),
+    *ROOT.glob("benchmarks/*.cc"),
+]
 with ThreadPoolExecutor(2) as pool:
-    sys.exit(
-        max(pool.map(check, GROUPS, (sorted(ROOT.glob(pattern)) for pattern in GROUPS.values())))
-    )
+    sys.exit(any(list(pool.map(check, sources))))

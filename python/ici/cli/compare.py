@@ -21,7 +21,8 @@ def add_commands(commands: Any) -> None:
     add(
         "--methods",
         type=options.words,
-        help="none, self-cancel[:GROUP], pulse:NAME[:LENGTH], equalizer, cyclic-prefix, repeated, moose, classen, ekf, differential, msdd, hfmsdd",
+        help="none, self-cancel[:GROUP], pulse:NAME[:LENGTH], equalizer, cyclic-prefix, "
+        "repeated, moose, classen, ekf, differential, msdd, hfmsdd",
     )
     add(
         "--modulation",
@@ -95,5 +96,6 @@ def run_figures(given: options.Options) -> None:
 
     claims = regenerate(given.out, given.quick, given.workers, progress=True)
     print(
-        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold: see {given.out / 'index.html'}"
+        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold: see "
+        f"{given.out / 'index.html'}"
     )

@@ -99,12 +99,16 @@ def run_estimate(given: options.Options) -> None:
         measurements = _print_each(plan.measure(chunks), record_of, given.json)
         if not measurements:
             note(
-                f"no {given.preset or 'OFDM'} signal found in {source.name}: check the datatype, the sample rate, and that it has both I and Q"
+                f"no {given.preset or 'OFDM'} signal found in {source.name}: check the "
+                "datatype, the sample rate, and that it has both I and Q"
             )
             return
 
         typical, spread = plan.summarise(measurements)
-        summary = f"CFO {describe_offset(record_of(replace(measurements[0], cfo=typical)))}, from {len(measurements)} measurements with a spread of {spread:.4f}."
+        summary = (
+            f"CFO {describe_offset(record_of(replace(measurements[0], cfo=typical)))}, from "
+            f"{len(measurements)} measurements with a spread of {spread:.4f}."
+        )
         if plan.range == 0.5:
             summary += "\nThis holds only modulo one spacing: the method cannot see whole spacings."
         elif plan.range < 16:

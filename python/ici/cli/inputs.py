@@ -4,7 +4,7 @@
 import itertools
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, nullcontext
 from pathlib import Path
 
@@ -38,7 +38,7 @@ class SampleInput:
             self.name, self.files = device.device, []
             self.layout = Layout(sample_rate=device.sample_rate, frequency_hz=device.frequency_hz)
 
-    def chunks(self) -> Iterator[Samples]:
+    def chunks(self) -> Generator[Samples, None, None]:
         if self.recording is None:
             # For a radio, Ctrl-C is the ordinary end: outputs are kept, and summed up.
             for number in (signal.SIGINT, signal.SIGTERM):
@@ -62,12 +62,12 @@ def payloads(options: Options, default_count: int | None) -> Iterator[bytes]:
             seeded_payload(options.seed or 0, seq, options.packet_len) for seq in itertools.count()
         )
         return itertools.islice(seeded, options.packets or default_count)
-    opened = (
-        nullcontext(sys.stdin.buffer) if options.input == "-" else Path(options.input).open("rb")
-    )  # noqa: SIM115
+    is_stdin = options.input == "-"
+    if not is_stdin:
+        Path(options.input).stat()  # a missing file should fail before a radio is opened
 
     def read() -> Iterator[bytes]:
-        with opened as stream:
+        with nullcontext(sys.stdin.buffer) if is_stdin else open(options.input, "rb") as stream:
             first = stream.read(options.packet_len)
             if not first:
                 raise ValueError(f"{options.input} is empty: there is nothing to send")

@@ -139,7 +139,8 @@ def run_rx(given: options.Options) -> None:
     note(
         status()
         if found_any
-        else f"no frames found in {source.name}: check the datatype, the sample rate and the link options"
+        else f"no frames found in {source.name}: check the datatype, the sample rate and the link "
+        "options"
     )
 
 

@@ -68,7 +68,8 @@ def run_demo(_: options.Options) -> None:
     payloads = [seeded_payload(0, seq, 96) for seq in range(100)]
     stock_frames = stock_link.transmit(payloads)
     print(
-        f"{len(payloads)} packets of 96 bytes, QPSK on 64 carriers, {DEMO_SNR_DB} dB SNR. CFO is in carrier spacings.\n"
+        f"{len(payloads)} packets of 96 bytes, QPSK on 64 carriers, {DEMO_SNR_DB} dB SNR. "
+        "CFO is in carrier spacings.\n"
     )
     row = "{:>9}  {:>13}  {:>14}  {:>15}  {:>6}".format
     print(

@@ -9,11 +9,14 @@ from pathlib import Path
 from ..recordings import safe_output
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1d2733; background: #fff; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1d2733; background: #fff;
+  max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: .3rem } h2 { margin-top: 2.2rem; border-bottom: 1px solid #d8dee6 }
 p { max-width: 50rem } img { max-width: 100%; max-height: 90rem } div { overflow-x: auto }
-table { border-collapse: collapse; margin: 1rem 0; font-size: .92rem; font-variant-numeric: tabular-nums }
-th, td { text-align: left; vertical-align: top; padding: .35rem .9rem; border-bottom: 1px solid #e4e8ee; white-space: pre-line }
+table { border-collapse: collapse; margin: 1rem 0; font-size: .92rem;
+  font-variant-numeric: tabular-nums }
+th, td { text-align: left; vertical-align: top; padding: .35rem .9rem;
+  border-bottom: 1px solid #e4e8ee; white-space: pre-line }
 th { background: #f2f5f8 } summary { cursor: pointer }
 """
 
@@ -42,7 +45,8 @@ class Page:
                 + "</tr>\n"
             )
 
-        table = f"<div><table>{row(header, 'th')}{''.join(row(cells, 'td') for cells in rows)}</table></div>"
+        body = row(header, "th") + "".join(row(cells, "td") for cells in rows)
+        table = f"<div><table>{body}</table></div>"
         self._parts.append(
             f"<details><summary>{escape(folded_as)}</summary>{table}</details>"
             if folded_as
@@ -50,7 +54,10 @@ class Page:
         )
 
     def write(self, path: Path) -> None:
-        head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{self._title}</title><style>{_STYLE}</style>'
+        head = (
+            '<meta charset="utf-8"><meta name="viewport" '
+            f'content="width=device-width"><title>{self._title}</title><style>{_STYLE}</style>'
+        )
         with safe_output(path) as out:
             out.write(
                 "\n".join(

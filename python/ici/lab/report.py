@@ -17,11 +17,15 @@ _LABELS = {"ebn0_db": "Eb/N0 (dB)", "cfo": "CFO (spacings)"}
 _MAX_PANELS = 6
 
 _RECEIVERS = {
-    "ideal": "Ideal receiver, as in the papers: the coherent methods are given the timing, the channel, and each symbol's common phase and gain. "
-    "The differential ones are given the timing only. CFO is never given: estimators measure it on each frame of "
+    "ideal": "Ideal receiver, as in the papers: the coherent methods are given the timing, the "
+    "channel, and each symbol's common phase and gain. "
+    "The differential ones are given the timing only. CFO is never given: estimators "
+    "measure it on each frame of "
     f"{methods.N_SYMBOLS} symbols. Pulses have a square root at each end.",
-    "real": "Real receiver: the packet link, which is given nothing, on 96-byte frames. “stock” is GNU Radio's digital.ofdm_rx. "
-    "A frame that gives no payload counts as half wrong; the stock receiver gives none unless the CRC passes, so compare it by frame loss.",
+    "real": "Real receiver: the packet link, which is given nothing, on 96-byte frames. “stock” is "
+    "GNU Radio's digital.ofdm_rx. "
+    "A frame that gives no payload counts as half wrong; the stock receiver gives none "
+    "unless the CRC passes, so compare it by frame loss.",
 }
 
 
@@ -153,8 +157,10 @@ def _describe_channel(sweep: Sweep) -> str:
 def write_report(out: Path, sweep: Sweep, results: Sequence[Result]) -> None:
     page, is_real = Page("CFO methods compared"), sweep.receiver == "real"
     page.paragraph(
-        f"64 carriers, 52 in use, with a prefix of 16. Channel: {_describe_channel(sweep)}. Each point ran to {sweep.errors} "
-        f"{'lost frames' if is_real else 'bit errors'} or {sweep.max_bits:,} bits, with seed {sweep.seed}. "
+        f"64 carriers, 52 in use, with a prefix of 16. Channel: {_describe_channel(sweep)}. "
+        f"Each point ran to {sweep.errors} "
+        f"{'lost frames' if is_real else 'bit errors'} or {sweep.max_bits:,} bits, with seed "
+        f"{sweep.seed}. "
         "Eb counts the energy inside the FFT window, self-cancellation's redundancy included."
     )
     page.paragraph(_RECEIVERS[sweep.receiver])
@@ -166,7 +172,8 @@ def write_report(out: Path, sweep: Sweep, results: Sequence[Result]) -> None:
 
     page.heading("The best method in each region")
     page.paragraph(
-        "The lowest bit error rate. Where confidence intervals come within 5%, the methods tie, and the one that needs least airtime is named."
+        "The lowest bit error rate. Where confidence intervals come within 5%, the methods "
+        "tie, and the one that needs least airtime is named."
     )
     ebn0s_db = _spread(sweep.ebn0s_db)
     for modulation, rows in by_modulation.items():
@@ -217,7 +224,8 @@ def write_report(out: Path, sweep: Sweep, results: Sequence[Result]) -> None:
 
     page.heading("Cost")
     page.paragraph(
-        "Spectral efficiency charges the prefix, pilots, training and a pulse's length. CPU time is the receiver's on this machine, Python calls included."
+        "Spectral efficiency charges the prefix, pilots, training and a pulse's length. CPU "
+        "time is the receiver's on this machine, Python calls included."
     )
     costs = []
     for modulation, rows in by_modulation.items():

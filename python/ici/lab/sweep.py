@@ -87,14 +87,15 @@ def _resume(journal: Path, sweep: Sweep) -> Iterable[Result]:
     text = journal.read_bytes() if journal.exists() else b""
     lines = text.split(b"\n")[:-1]  # an interruption can leave the last one unfinished
     try:
-        stored, *rows = map(json.loads, lines or [json.dumps(settings)])
+        stored, *rows = map(json.loads, lines or [json.dumps(settings).encode()])
         changed = [name for name in settings if stored.get(name) != settings[name]]
         results = [] if changed else [Result(**row) for row in rows]
     except (ValueError, TypeError, AttributeError) as error:
         raise ValueError(f"{journal} is damaged: delete it to start again") from error
     if changed:
         raise ValueError(
-            f"{journal.parent} holds a sweep with other settings ({', '.join(changed)}): choose another --out, or delete it"
+            f"{journal.parent} holds a sweep with other settings ({', '.join(changed)}): "
+            "choose another --out, or delete it"
         )
     with safe_output(journal) as out:
         out.write("".join(json.dumps(entry) + "\n" for entry in (stored, *rows)).encode())

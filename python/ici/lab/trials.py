@@ -138,11 +138,12 @@ def _link_settings(point: Point) -> dict[str, Any] | None:
     uncorrected = {"modulation": point.modulation, "estimator": "none"}
     if family.replace("-", "_") in kernels.LINK_ESTIMATORS:
         return {**uncorrected, "estimator": family.replace("-", "_")}
-    return {
+    others: dict[str, dict[str, Any]] = {
         "self-cancel": {**uncorrected, "self_cancel": size},
         "pulse": {**uncorrected, "pulse": pulse, "pulse_len": size},
         "hfmsdd": {"modulation": "d" + point.modulation},
-    }.get(family)
+    }
+    return others.get(family)
 
 
 def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iterator[Frame]:
@@ -160,6 +161,7 @@ def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iter
     gains = None
     while True:
         payloads = [rng.bytes(PAYLOAD_LEN) for _ in range(n_frames)]
+        frames: np.ndarray
         if is_stock:
             frames = stock_link.transmit(payloads, point.modulation, GAP).reshape(n_frames, -1)
         else:

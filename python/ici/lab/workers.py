@@ -6,7 +6,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, TypeVar
 
 _Outcome = TypeVar("_Outcome")
@@ -30,7 +30,7 @@ def run_all(
     items: Sequence[Any],
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Iterator[_Outcome]:
+) -> Generator[_Outcome, None, None]:
     """Gives each task(item) as it finishes."""
     if scheduler:
         yield from _on_cluster(task, items, scheduler)

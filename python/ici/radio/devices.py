@@ -55,7 +55,8 @@ class Radio:
             raise ValueError(f"{self.device} needs a frequency: give --freq, such as --freq 2.45G")
         if self.kind == "hackrf" and self.device_rate > HACKRF_RATES[1]:
             raise ValueError(
-                f"a HackRF cannot run at {self.device_rate / 1e6:g} MS/s: lower --sample-rate or --lo-offset"
+                f"a HackRF cannot run at {self.device_rate / 1e6:g} MS/s: lower "
+                "--sample-rate or --lo-offset"
             )
 
     @property
@@ -138,7 +139,8 @@ class Radio:
         rate = radio.get_samp_rate() if self.kind == "uhd" else radio.get_sample_rate(0)
         if abs(rate / self.device_rate - 1) > 1e-4:
             warnings.warn(
-                f"the radio runs at {rate:g} S/s, not {self.device_rate:g}: choose a rate that it has",
+                f"the radio runs at {rate:g} S/s, not {self.device_rate:g}: choose a rate "
+                "that it has",
                 stacklevel=2,
             )
         return radio

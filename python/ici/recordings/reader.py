@@ -190,7 +190,8 @@ def _open_archive(path: Path) -> Recording:
         )
         if len(metas) != 1 or len(datas) != 1:
             raise ValueError(
-                f"the archive holds {len(metas)} metadata and {len(datas)} data files: it needs one of each"
+                f"the archive holds {len(metas)} metadata and {len(datas)} data files: it "
+                "needs one of each"
             )
         layout, _ = sigmf.parse(members[metas[0]][1]().read())
         layout.n_bytes = max(0, members[datas[0]][0] - layout.offset)

@@ -35,7 +35,8 @@ def refuse_overwrite(inputs: Iterable[str | Path], outputs: Iterable[str | Path 
                 )
                 if same and not file.is_char_device():
                     raise ValueError(
-                        f"{file} would overwrite {other}, which this command uses: choose another output"
+                        f"{file} would overwrite {other}, which this command uses: choose "
+                        "another output"
                     )
         taken += files
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Self-cancellation and the extended Kalman filter."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,10 @@ from .study import Claim, Finding, offset_channel, qpsk
 
 AUTHOR = "Amasa"
 TITLE = "Inter Carrier Interference Cancellation in OFDM Systems"
-SET_UP = "64 carriers, 52 in use, white noise, 256 training samples. Error rates are from the ideal receiver of `gr_ici compare`."
+SET_UP = (
+    "64 carriers, 52 in use, white noise, 256 training samples. Error rates are from the ideal "
+    "receiver of `gr_ici compare`."
+)
 
 
 def coefficients(path: Path, quick: bool) -> Finding:
@@ -40,8 +44,10 @@ def coefficients(path: Path, quick: bool) -> Finding:
     n_ordered = int(np.sum((sizes[2] < sizes[1]) & (sizes[1] < sizes[0])))
     claims = [
         Claim(
-            "A larger offset shrinks the wanted term and raises the ICI, most of it from a neighbour",
-            f"wanted {small[0]:.2f} to {large[0]:.2f}, neighbour {small[-1]:.2f} to {large[-1]:.2f}",
+            "A larger offset shrinks the wanted term and raises the ICI, most of it from a "
+            "neighbour",
+            f"wanted {small[0]:.2f} to {large[0]:.2f}, neighbour {small[-1]:.2f} to "
+            f"{large[-1]:.2f}",
             bool(
                 large[0] < small[0]
                 and np.all(large[1:] > small[1:])
@@ -126,7 +132,7 @@ def ekf_convergence(path: Path, quick: bool) -> Finding:
     """The EKF at 20 dB: the thesis's form with the carrier phase known and unknown, and ours."""
     rng = np.random.default_rng(0)
     training = qpsk(rng, 256)
-    forms = (
+    forms: tuple[tuple[str, Callable[..., estimators.EkfTrace], bool], ...] = (
         ("One state, phase known", estimators.ekf_one_state, True),
         ("One state, phase unknown", estimators.ekf_one_state, False),
         ("Phase and CFO, from the FFT peak", estimators.ekf_trace, False),
@@ -152,9 +158,11 @@ def ekf_convergence(path: Path, quick: bool) -> Finding:
         ),
         Claim(
             "It suits an 802.11a receiver as it is",
-            f"median error {medians[1]:.2f} at an unknown carrier phase; {medians[2]:.5f} with a phase state",
+            f"median error {medians[1]:.2f} at an unknown carrier phase; {medians[2]:.5f} "
+            "with a phase state",
             medians[1] < 0.01,
-            "It assumes a carrier phase of 0, which no receiver knows. Its printed gain also lacks the squared slope in the denominator.",
+            "It assumes a carrier phase of 0, which no receiver knows. Its printed gain "
+            "also lacks the squared slope in the denominator.",
         ),
     ]
     return Finding(plotting.save(figure, path), claims)
@@ -201,14 +209,18 @@ def error_rates(path: Path, quick: bool) -> Finding:
         measured = f"{rows[winner].ber:.1e} against {rows[loser].ber:.1e} at 6 dB"
         return Claim(text, measured, rows[winner].ber_high < rows[loser].ber_low, why_not)
 
-    uncharged = "Both lie near the textbook curve. A pair spends twice the energy on a bit; left uncharged, that is a gain of 3 dB."
+    uncharged = (
+        "Both lie near the textbook curve. A pair spends twice the energy on a bit; left "
+        "uncharged, that is a gain of 3 dB."
+    )
     tied = "At this offset the two cannot be told apart: both lie near the textbook curve."
     claims = [
         beats(
             "Under CFO, BPSK errs less than QPSK",
             ("none", "bpsk", 0.15),
             ("none", "qpsk", 0.15),
-            "The ICI coefficients have nearly one phase, so the two axes suffer alike. QPSK does worse only when the common rotation stays in.",
+            "The ICI coefficients have nearly one phase, so the two axes suffer alike. QPSK "
+            "does worse only when the common rotation stays in.",
         ),
         beats(
             "BPSK, CFO 0.05: self-cancellation beats the EKF",
@@ -265,7 +277,8 @@ def error_rates(path: Path, quick: bool) -> Finding:
             "QPSK, CFO 0.3: self-cancellation offers little",
             f"{paired:.1e} against {plain:.1e} at 6 dB",
             paired > plain / 3,
-            "It leaves each symbol's common rotation, which ruins QPSK unless pilots take it out, as they do here.",
+            "It leaves each symbol's common rotation, which ruins QPSK unless pilots take "
+            "it out, as they do here.",
         )
     )
     return Finding(path, claims)

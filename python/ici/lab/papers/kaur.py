@@ -17,7 +17,10 @@ AUTHOR = "Kaur, Singh and Sappal"
 TITLE = (
     "Carrier Frequency Offset Estimation for OFDM Systems Using Time/Frequency-Domain Techniques"
 )
-SET_UP = "128 carriers, a prefix of 32, QPSK, white noise. Classen has 16 pilots; the paper does not give its number."
+SET_UP = (
+    "128 carriers, a prefix of 32, QPSK, white noise. Classen has 16 pilots; the paper does not "
+    "give its number."
+)
 FFT_LEN, CP_LEN = 128, 32
 PILOTS = np.arange(-60, 64, 8)
 

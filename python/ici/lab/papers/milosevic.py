@@ -12,8 +12,14 @@ from .. import plotting
 from .study import Claim, Finding, offset_channel
 
 AUTHOR = "Milosevic and others"
-TITLE = "Frequency Offset Resistant Reception Algorithm for Orthogonal Frequency Division Multiplexing Systems"
-SET_UP = "32 carriers, 4 of them empty, 4 prefix samples and 4 zeros. Offsets and steps are in cycles per symbol of 40 samples."
+TITLE = (
+    "Frequency Offset Resistant Reception Algorithm for Orthogonal Frequency Division "
+    "Multiplexing Systems"
+)
+SET_UP = (
+    "32 carriers, 4 of them empty, 4 prefix samples and 4 zeros. Offsets and steps are in "
+    "cycles per symbol of 40 samples."
+)
 FFT_LEN, SYMBOL_LEN = 32, 40
 CARRIERS = np.r_[2:30]
 ESN0_DB = {2: 6.0, 4: 10.0, 8: 15.5}
@@ -214,13 +220,15 @@ def figure_6(path: Path, quick: bool) -> Finding:
             "From 3 to 5, 7 and 9 the error rate falls by 16, 5 and 2 times 1e-4",
             measured,
             bool(abs(gains[0] - 16) < 5),
-            "The pattern agrees, the scale does not. Our rates match exhaustive search at the stated Es/N0, so the paper's SNR may be defined otherwise.",
+            "The pattern agrees, the scale does not. Our rates match exhaustive search at "
+            "the stated Es/N0, so the paper's SNR may be defined otherwise.",
         ),
         Claim(
             "A longer window helps at any offset in range (implied)",
             f"midway between hypotheses: {three:.4f} for 3, {nine:.4f} for 9",
             bool(nine < three),
-            "The offset that is left over builds up across the window. A long window needs a finer step.",
+            "The offset that is left over builds up across the window. A long window needs "
+            "a finer step.",
         ),
     ]
     return Finding(plotting.save(figure, path), claims)

@@ -12,10 +12,19 @@ from .. import plotting
 from .study import Claim, Finding
 
 AUTHOR = "Zabala-Blanco and others"
-TITLE = "Performance Enhancement in OFDM Systems with ICI Utilizing the Improved Double Jump Linear Combination Pulse"
-SET_UP = "64 carriers, roll-off 0.22. The paper gives parameters only for IDJLC; its six rivals have ours, found by the paper's procedure."
+TITLE = (
+    "Performance Enhancement in OFDM Systems with ICI Utilizing the Improved Double Jump Linear "
+    "Combination Pulse"
+)
+SET_UP = (
+    "64 carriers, roll-off 0.22. The paper gives parameters only for IDJLC; its six rivals have "
+    "ours, found by the paper's procedure."
+)
 COMPARED = ("iplc", "spe", "spl", "splc", "se", "idj1", "idjlc")
-_OUR_RIVALS = "Optimised the same way, the rivals come as close; the paper took their parameters from earlier work."
+_OUR_RIVALS = (
+    "Optimised the same way, the rivals come as close; the paper took their parameters from "
+    "earlier work."
+)
 
 
 def spectra(path: Path, quick: bool) -> Finding:
@@ -32,7 +41,8 @@ def spectra(path: Path, quick: bool) -> Finding:
             "Only IDJLC has a positive side lobe",
             f"positive at 1.4 spacings: {', '.join(positive)}",
             positive == ["idjlc"],
-            "With an exponent near 2 the rivals' lobes are positive too. ICI power does not depend on the sign.",
+            "With an exponent near 2 the rivals' lobes are positive too. ICI power does not "
+            "depend on the sign.",
         )
     ]
     return Finding(plotting.save(figure, path), claims)
@@ -66,7 +76,8 @@ def ici_and_sir(path: Path, quick: bool) -> Finding:
     claims = [
         Claim(
             "IDJLC has the least ICI and the best SIR",
-            f"at CFO 0.25: {best} {at_quarter[best]:.1f} dB, then {second} {at_quarter[second]:.1f} dB",
+            f"at CFO 0.25: {best} {at_quarter[best]:.1f} dB, then {second} "
+            f"{at_quarter[second]:.1f} dB",
             best == "idjlc",
             _OUR_RIVALS,
         ),
@@ -87,7 +98,7 @@ def ici_and_sir(path: Path, quick: bool) -> Finding:
 
 
 def optimum(path: Path, quick: bool) -> Finding:
-    """IDJLC's error rate over its parameters at CFO 0.25 and 12 dB, and its optima along the 1e-3 contour."""
+    """IDJLC's error rate at CFO 0.25 and 12 dB, and its optima along the 1e-3 contour."""
     figure, (surface, beta_axes, gamma_axes) = plotting.panels(3)
     betas, gammas = np.linspace(-50, -10, 41), np.linspace(0.6, 1.8, 41)
     rates = [
@@ -140,7 +151,8 @@ def optimum(path: Path, quick: bool) -> Finding:
             "The optima along the 1e-3 contour average β = -31.7507, γ = 1.1242",
             f"{pair(mean)}, over CFO 0.05 to 0.45",
             abs(mean.parameters["beta"] / published.parameters["beta"] - 1) < 0.03,
-            "The optimum moves with the offset, and the paper does not say which points it averaged. Its pair lies on our contour.",
+            "The optimum moves with the offset, and the paper does not say which points it "
+            "averaged. Its pair lies on our contour.",
         ),
         Claim(
             "That pair all but minimises the error rate at CFO 0.25 and 12 dB",
@@ -149,7 +161,8 @@ def optimum(path: Path, quick: bool) -> Finding:
         ),
         Claim(
             "Formula (4a) is a bit error rate",
-            f"it gives {published_rate:.2e} where the rate per bit is {theory.bit_error_rate(published, 0.25, 12):.2e}",
+            f"it gives {published_rate:.2e} where the rate per bit is "
+            f"{theory.bit_error_rate(published, 0.25, 12):.2e}",
             bool(published_rate < 2 * theory.bit_error_rate(published, 0.25, 12)),
             "It is the chance that any of the 64 carriers errs.",
         ),
@@ -215,7 +228,8 @@ def evaluation_time(path: Path, quick: bool) -> Finding:
         "SE is the quickest to evaluate, SPLC the slowest, and IDJLC third",
         "quickest first: " + ", ".join(order),
         (order[0], order[2], order[-1]) == ("se", "idjlc", "splc"),
-        "It times the interpreter. A modem computes its weights once, and then every pulse costs the same.",
+        "It times the interpreter. A modem computes its weights once, and then every pulse "
+        "costs the same.",
     )
     return Finding(plotting.save(figure, path), [claim])
 

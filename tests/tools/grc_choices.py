@@ -1,0 +1,39 @@
+"""Runs the code that GRC makes for each choice in each block, and prints how many."""
+
+from gnuradio import gr, ici
+from gnuradio.grc.core.platform import Platform
+
+platform = Platform(version=gr.version(), prefs=gr.prefs())
+platform.build_library()
+n_made = 0
+for key in (key for key in platform.blocks if key.startswith("ici_")):
+    flowgraph = platform.make_flow_graph()
+    block = flowgraph.new_block(key)
+    block.params["id"].set_value("made")
+    if key.startswith("ici_self_cancel"):
+        block.params["n_carriers"].set_value("48")
+    choices = [
+        (param, option)
+        for param in block.params.values()
+        if param.category == "General"
+        for option in param.options
+    ]
+    for param, option in choices or [(block.params["id"], "made")]:
+        default = param.value
+        param.set_value(option)
+        flowgraph.rewrite()
+        flowgraph.validate()
+        assert not [error for error in block.get_error_messages() if "connected" not in error], (
+            key,
+            option,
+            block.get_error_messages(),
+        )
+        scope = {"ici": ici, "self": type("Top", (), {})}
+        exec(
+            block.templates.render("var_make") or "made = " + block.templates.render("make"), scope
+        )
+        for callback in block.templates.render("callbacks"):
+            eval("made." + callback, scope)
+        param.set_value(default)
+        n_made += 1
+print(n_made)
