@@ -31,7 +31,7 @@ private:
     {
         d_receiver.keep_cells(is_connected(0));
         d_receiver.process(static_cast<const sample*>(in), n);
-        send_messages();
+        d_outbox.send();
     }
 
     // UHD and Soapy sources set these at the start, after an overflow and on a retune.
@@ -50,15 +50,8 @@ private:
     {
         d_receiver.flush();
         d_stream_start = input_position();
-        send_messages();
-        d_pdus.await_readers();
-        d_stats.await_readers();
-    }
-
-    void send_messages()
-    {
-        d_pdus.send();
-        d_stats.send();
+        d_outbox.send();
+        d_outbox.await_readers();
     }
 
     //! The entries that seldom change. A dict is an immutable list, so frames can share them.
@@ -96,11 +89,11 @@ private:
         if (!frame.payload.empty()) {
             const auto payload = pmt::init_u8vector(frame.payload.size(), frame.payload);
             if (frame.crc_ok)
-                d_pdus.add(kept = pmt::cons(stats, payload));
+                d_outbox.add(out_port, kept = pmt::cons(stats, payload));
             else
                 put(stats, d_damaged_key, payload);
         }
-        d_stats.add(stats);
+        d_outbox.add(stats_port, stats);
         (frame.crc_ok ? d_n_delivered : d_n_damaged)++;
 
         if (!frame.cells.empty()) {
@@ -110,8 +103,8 @@ private:
         }
     }
 
-    outbox d_pdus{ *this, "out" };
-    outbox d_stats{ *this, "stats" };
+    enum { out_port, stats_port };
+    outbox d_outbox{ *this, { "out", "stats" } };
     const pmt::pmt_t d_crc_ok_key = pmt::intern("crc_ok");
     const pmt::pmt_t d_seq_key = pmt::intern("seq");
     const pmt::pmt_t d_length_key = pmt::intern("length");

@@ -5,14 +5,14 @@
 
 namespace gr::ici {
 
-//! An output message port that sends in batches: waking a reader costs more than a frame does.
+//! Sends a block's messages in batches, in order: waking a reader costs more than a frame does.
 class outbox
 {
 public:
-    //! Registers the port.
-    outbox(basic_block& block, const std::string& port);
+    //! Registers the ports. They are then known by their index.
+    outbox(basic_block& block, const std::vector<std::string>& ports);
 
-    void add(const pmt::pmt_t& message) { d_messages.push_back(message); }
+    void add(int port, const pmt::pmt_t& message) { d_messages.emplace_back(port, message); }
     void send();
 
     /*!
@@ -22,12 +22,17 @@ public:
     void await_readers();
 
 private:
-    template <class Visit>
-    void for_each_reader(Visit visit);
+    struct reader {
+        int source; // the index of our port
+        basic_block_sptr block;
+        pmt::pmt_t port;
+    };
+
+    std::vector<reader> readers();
 
     basic_block& d_block;
-    const pmt::pmt_t d_port;
-    std::vector<pmt::pmt_t> d_messages;
+    std::vector<pmt::pmt_t> d_ports;
+    std::vector<std::pair<int, pmt::pmt_t>> d_messages;
 };
 
 } // namespace gr::ici

@@ -42,6 +42,19 @@ def test_back_to_back_loopback_loses_nothing(rng, n_frames, max_items):
     ]
 
 
+def test_messages_keep_their_order_across_the_ports(rng):
+    frames = encode([rng.bytes(96)] * 10)
+    frames[3][600:900] = 0
+    flowgraph, receiver, reports = gr.top_block(), ici.ofdm_rx(), []
+    meter = ici.packet_meter(on_frame=reports.append)
+    flowgraph.connect(make_source(np.concatenate(frames)), receiver)
+    for port in ("out", "stats"):
+        flowgraph.msg_connect(receiver, port, meter, "in")
+    flowgraphs.run(flowgraph, TIMEOUT_S)
+    assert [report["seq"] for report in reports] == list(range(10))
+    assert meter.tally().loss == pytest.approx(0.1)
+
+
 def test_stats_are_a_plain_dict():
     (stats,) = run(encode([b"x"])[0], ici.ofdm_rx(), ports=["stats"]).messages["stats"]
     assert pmt.is_dict(stats)

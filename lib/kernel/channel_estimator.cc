@@ -35,7 +35,7 @@ channel_estimator::channel_estimator(int fft_len, int cp_len)
       d_len(whole_vectors(2 * d_edge + 1)), d_fft(fft_len, fft::forward),
       d_ifft(fft_len, fft::inverse), d_reference(d_len), d_taper(d_len), d_rotation(fft_len),
       d_mean(d_len), d_difference(d_len), d_dc_shape(d_len), d_smoothed(d_len),
-      d_dc_smoothed(d_len), d_spike_shape(d_len), d_profile(fft_len)
+      d_dc_smoothed(d_len), d_spike_shape(d_len), d_dc_part(d_len), d_profile(fft_len)
 {
     for (const double reach_in_64ths : { 0.5, 3.0, 6.0, 10.0, 17.0 })
         d_smoothers.emplace_back(d_edge, reach_in_64ths / 64);
@@ -105,7 +105,8 @@ const channel_estimate& channel_estimator::estimate(const sample* frame, double 
         d_estimate.signal * static_cast<float>(2 * residual_rad * residual_rad / 3 + 1e-7);
 
     locate_paths();
-    choose_smoother();
+    choose_smoother(2 * turn.real());
+    average_dc();
     return d_estimate;
 }
 
@@ -133,24 +134,26 @@ void channel_estimator::remove_dc(sample rough_dc, sample mean_gain, sample diff
         d_len);
     d_estimate.noise = energy(d_difference.data(), d_len) / static_cast<float>(d_edge);
 
-    // Earlier frames sharpen the estimate, for as long as they agree with it.
     mix(spike, 1, spike_shape, -found, spike, d_len);
     const float misfit =
         energy(spike, d_len) / (static_cast<float>(2 * d_edge) * (1 - widest.noise_gain()));
-    const float variance = std::max(d_estimate.noise / 2, misfit) / information;
-    const sample news = rough_dc + found - d_estimate.dc;
-    if (d_dc_variance > 0 && power(news) < 7 * (d_dc_variance + variance)) {
-        const float gain = std::max(0.05F, d_dc_variance / (d_dc_variance + variance));
-        d_estimate.dc += gain * news;
-        d_dc_variance = gain * variance;
-    } else {
-        d_estimate.dc = rough_dc + found;
-        d_dc_variance = variance;
-    }
+    d_frame_dc = { rough_dc + found, std::max(d_estimate.noise / 2, misfit) / information };
 
-    const sample left_in = (d_estimate.dc - rough_dc) * mean_gain;
-    mix(d_mean.data(), 1, d_dc_shape.data(), -left_in, d_mean.data(), d_len);
-    d_mean[d_edge] = mean_at_dc - left_in * d_dc_smoothed_at_dc;
+    mix(d_mean.data(), 1, d_dc_shape.data(), -found * mean_gain, d_mean.data(), d_len);
+    d_mean[d_edge] = mean_at_dc - found * mean_gain * d_dc_smoothed_at_dc;
+}
+
+// Earlier frames sharpen the estimate, for as long as they agree with it.
+void channel_estimator::average_dc()
+{
+    const sample news = d_frame_dc.value - d_dc.value;
+    if (d_dc.variance > 0 && power(news) < 7 * (d_dc.variance + d_frame_dc.variance)) {
+        const float gain = std::max(0.05F, d_dc.variance / (d_dc.variance + d_frame_dc.variance));
+        d_dc = { d_dc.value + gain * news, gain * d_frame_dc.variance };
+    } else {
+        d_dc = d_frame_dc;
+    }
+    d_estimate.dc = d_dc.value;
 }
 
 void channel_estimator::locate_paths()
@@ -195,12 +198,22 @@ void channel_estimator::locate_paths()
 }
 
 // Stein's unbiased risk estimate picks the smoother, or none.
-void channel_estimator::choose_smoother()
+void channel_estimator::choose_smoother(sample dc_gain)
 {
     const double slope_turns = d_estimate.centre_delay / d_fft_len;
     rotate(d_mean.data(), d_mean.data(), d_len, -d_edge * slope_turns, slope_turns);
+    // Beside the empty carrier, the widest smoother can hardly tell DC from the channel. A
+    // narrower one can, so each gets to mend the DC while that is still in doubt.
+    const bool doubts_dc =
+        d_frame_dc.variance * static_cast<float>(d_fft_len * d_fft_len) > d_estimate.noise;
+    if (doubts_dc) {
+        rotate(d_dc_shape.data(), d_spike_shape.data(), d_len, -d_edge * slope_turns, slope_turns);
+        mix(d_spike_shape.data(), dc_gain, d_mean.data(), 0, d_spike_shape.data(), d_len);
+    }
+
     const float total_noise = d_estimate.noise * static_cast<float>(d_edge);
     float lowest_risk = 2 * total_noise;
+    dc_estimate best_dc = d_frame_dc;
     d_chosen = nullptr;
     d_estimate.response = d_mean;
     for (auto& smoother : d_smoothers) {
@@ -209,13 +222,32 @@ void channel_estimator::choose_smoother()
             break; // even a perfect fit would gain little
         smoother.apply(d_mean.data(), d_smoothed.data());
         mix(d_mean.data(), 1, d_smoothed.data(), -1, d_difference.data(), d_len);
+        const dc_estimate dc = doubts_dc ? mend_dc(smoother) : d_frame_dc;
         const float risk = energy(d_difference.data(), d_len) + penalty;
         if (risk < lowest_risk) {
             lowest_risk = risk;
+            best_dc = dc;
             d_chosen = &smoother;
             d_estimate.response = d_smoothed;
         }
     }
+    d_frame_dc = best_dc;
+}
+
+// Fits DC's shape to what the smoother left over, and takes it out of both parts.
+channel_estimator::dc_estimate channel_estimator::mend_dc(channel_smoother& smoother)
+{
+    sample* part = d_dc_part.data();
+    smoother.apply(d_spike_shape.data(), part);
+    mix(d_spike_shape.data(), 1, part, -1, part, d_len);
+    const sample at_dc = std::exchange(part[d_edge], 0); // the mean has no measurement there
+    const float information = energy(part, d_len) + d_estimate.noise / 2 / d_frame_dc.variance;
+    const sample step = correlate(part, d_difference.data(), d_len) / information;
+    mix(d_difference.data(), 1, part, -step, d_difference.data(), d_len);
+    part[d_edge] = at_dc;
+    mix(d_spike_shape.data(), 1, part, -1, part, d_len);
+    mix(d_smoothed.data(), 1, part, -step, d_smoothed.data(), d_len);
+    return { d_frame_dc.value + step, d_estimate.noise / 2 / information };
 }
 
 void channel_estimator::smooth(sample* response)

@@ -6,8 +6,6 @@
 #include <gnuradio/ici/kernel/symbol_tracker.h>
 #include <gnuradio/ici/kernel/vector_math.h>
 
-#include <volk/volk.h>
-
 #include <algorithm>
 #include <limits>
 
@@ -37,7 +35,7 @@ symbol_tracker::symbol_tracker(const frame_layout& layout)
       d_n_carriers(static_cast<int>(layout.plan.carriers.size())),
       d_padded_cells(whole_vectors(layout.plan.n_cells())),
       d_groups(d_n_carriers, layout.config.self_cancel),
-      d_estimator(d_fft_len, layout.config.cp_len), d_fft(d_fft_len, fft::forward),
+      d_estimator(d_fft_len, layout.config.cp_len), d_window(layout.config),
       d_carrier_numbers(layout.plan.carriers), d_cell_centres(d_padded_cells),
       d_equaliser(whole_vectors(d_n_carriers)), d_tilted(d_equaliser.size()),
       d_carriers(d_equaliser.size()), d_cells(d_padded_cells), d_decisions(d_padded_cells),
@@ -71,49 +69,16 @@ void symbol_tracker::start(const sample* frame, const frame_mark& mark)
                 mark.cfo_variance / d_fft_len / d_fft_len };
     d_delay = { 0, 0, preamble_variance * 3 * std::pow(1.0 * d_fft_len / d_edge, 2),
                 clock_error_spread * clock_error_spread };
-    design_window(mark.snr_db);
-    rotate_window();
+    d_window.design(d_channel.first_delay, d_channel.last_delay, mark.snr_db);
+    d_window.set_cfo(d_applied_cfo);
     place_window();
     set_equaliser();
 }
 
-// Where echoes leave the prefix clean, it is a second look at the symbol's end. Averaging
-// the two lowers the noise most when the weights are flat, and ICI most when they slope.
-void symbol_tracker::design_window(double snr_db)
-{
-    const link_config& config = d_layout.config;
-    const int spare = config.cp_len - (d_channel.last_delay - d_channel.first_delay);
-    d_window_offset = d_channel.last_delay + spare / 2;
-    if (!config.pulse_weights.empty()) {
-        d_window = config.pulse_weights;
-    } else if (!config.receive_window || spare <= 0) {
-        d_window.assign(d_fft_len, 1);
-    } else {
-        d_window_offset = d_channel.last_delay;
-        d_window.assign(d_fft_len + spare, 1);
-        const auto slope = static_cast<float>(std::clamp(snr_db / 20 - 0.3, 0.2, 1.0) / spare);
-        for (int i = 0; i < spare; i++) {
-            d_window[i] = 0.5F + slope * 0.5F * static_cast<float>(2 * i + 1 - spare);
-            d_window[d_fft_len + i] = 1 - d_window[i];
-        }
-    }
-}
-
-// The rotation is about the window's centre, so a new CFO moves no symbol's common phase.
-void symbol_tracker::rotate_window()
-{
-    const auto len = static_cast<int>(d_window.size());
-    d_rotated_window.resize(len);
-    d_windowed.resize(len);
-    phasors(d_rotated_window.data(), len, d_applied_cfo * (len - 1) / 2 / d_fft_len,
-            -d_applied_cfo / d_fft_len);
-    volk_32fc_32f_multiply_32fc(d_rotated_window.data(), d_rotated_window.data(), d_window.data(),
-                                len);
-}
-
 void symbol_tracker::place_window()
 {
-    const int nominal = preamble::len(d_fft_len) + d_index * d_layout.symbol_len + d_window_offset;
+    const int nominal =
+        preamble::len(d_fft_len) + d_index * d_layout.symbol_len + d_window.offset();
     // Bounded, so that a tracker misled by NaN or noise still moves on through the stream.
     const double bound = 1 + 2e-3 * nominal;
     const double drift = std::abs(d_delay.value) < bound ? d_delay.value : 0;
@@ -148,14 +113,14 @@ void symbol_tracker::set_equaliser()
 
 void symbol_tracker::demodulate(const sample* in, const constellation& points)
 {
-    const double time = d_window_begin + static_cast<double>(d_window.size() - 1) / 2;
+    const double time = d_window_begin + (d_window.len() - 1) / 2.0;
     d_phase.advance(time - d_time, d_phase_wander, cfo_wander / d_fft_len / d_fft_len);
     d_delay.advance(time - d_time, 1e-6, 1e-14);
     d_time = time;
 
     carrier_plan::write_pilots(d_index, d_layout.plan.n_pilot_cells,
                                &d_decisions[d_layout.plan.n_data_cells]);
-    equalise(transform(in));
+    equalise(d_window.transform(in, d_channel.dc));
     d_index++;
     if (!points.is_differential()) {
         track(points);
@@ -166,23 +131,6 @@ void symbol_tracker::demodulate(const sample* in, const constellation& points)
             refresh();
     }
     place_window();
-}
-
-const sample* symbol_tracker::transform(const sample* in)
-{
-    vectorised([in, n = d_fft_len, len = static_cast<int>(d_window.size()), dc = d_channel.dc,
-                window = d_rotated_window.data(), folded = d_fft.in()] {
-        ICI_INDEPENDENT
-        for (int i = 0; i < n; i++)
-            folded[i] = (in[i] - dc) * window[i];
-        for (int first = n; first < len; first += n) {
-            const int count = std::min(n, len - first);
-            ICI_INDEPENDENT
-            for (int i = 0; i < count; i++)
-                folded[i] += (in[first + i] - dc) * window[first + i];
-        }
-    });
-    return d_fft.execute();
 }
 
 void symbol_tracker::equalise(const sample* bins)
@@ -321,7 +269,7 @@ void symbol_tracker::refresh()
     if (d_layout.estimator != link_estimator::none &&
         std::abs(tracked_cfo - d_applied_cfo) > tolerated_cfo) {
         d_applied_cfo = tracked_cfo;
-        rotate_window();
+        d_window.set_cfo(d_applied_cfo);
     }
 }
 

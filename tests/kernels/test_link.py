@@ -45,6 +45,20 @@ def test_default_link(rng, n_frames, channel, most):
     assert loss(rng, n_frames, **channel) <= most
 
 
+@pytest.mark.parametrize("cfo", [0.96, -1, 7.02])
+def test_new_dc_on_a_carrier_at_each_frame(rng, cfo):
+    """Next to the empty carrier, DC is hardest to tell from the channel."""
+    frames = air(rng, encode([rng.bytes(96)] * 1000), 12, cfo).reshape(1000, -1)
+    assert len(delivered(receive((frames + noise(rng, 1000)[:, None]).ravel()))) >= 995
+
+
+def test_dc_of_a_weak_frame_does_not_spoil_a_strong_one(rng):
+    frames = air(rng, encode([rng.bytes(96)] * 4000), 20, 0.95).reshape(4000, -1)
+    frames[::2] *= 0.01
+    frames[1::2] += 0.025 * np.exp(2j * np.pi * rng.random((2000, 1)))
+    assert len(delivered(receive(frames.ravel()))) == 4000
+
+
 def test_default_frame_length():
     assert len(encode([bytes(96)])[0]) == 1120
 

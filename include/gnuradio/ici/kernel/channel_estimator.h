@@ -34,10 +34,17 @@ public:
     void smooth(sample* response);
 
 private:
+    struct dc_estimate {
+        sample value;
+        float variance;
+    };
+
     void transform(sample* carriers);
     void remove_dc(sample rough_dc, sample mean_gain, sample difference_gain);
+    void average_dc();
     void locate_paths();
-    void choose_smoother();
+    void choose_smoother(sample dc_gain);
+    dc_estimate mend_dc(channel_smoother& smoother);
 
     const int d_fft_len, d_cp_len, d_edge, d_len;
     fft d_fft, d_ifft;
@@ -45,12 +52,13 @@ private:
     channel_smoother* d_chosen = nullptr;
     samples d_reference; // takes the long symbol and the window's head start out
     samples d_taper, d_rotation, d_mean, d_difference, d_dc_shape, d_smoothed, d_dc_smoothed,
-        d_spike_shape;
+        d_spike_shape, d_dc_part;
     sample d_dc_smoothed_at_dc;
     double d_dc_shape_cfo = std::numeric_limits<double>::infinity();
     std::vector<float> d_profile;
     channel_estimate d_estimate{};
-    float d_dc_variance = -1; // of d_estimate.dc; negative before the first frame
+    dc_estimate d_frame_dc{}; // from the last frame alone
+    dc_estimate d_dc{};
 };
 
 } // namespace gr::ici::kernel

@@ -6,6 +6,7 @@
 #include <gnuradio/ici/kernel/preamble_finder.h>
 #include <gnuradio/ici/kernel/ramp_tracker.h>
 #include <gnuradio/ici/kernel/self_cancel.h>
+#include <gnuradio/ici/kernel/symbol_window.h>
 
 namespace gr::ici::kernel {
 
@@ -23,7 +24,7 @@ public:
 
     //! The samples that the next symbol needs, counted from the frame's start.
     int window_begin() const { return d_window_begin; }
-    int window_end() const { return d_window_begin + static_cast<int>(d_window.size()); }
+    int window_end() const { return d_window_begin + d_window.len(); }
 
     //! Demodulates the next symbol from the samples at window_begin().
     void demodulate(const sample* in, const constellation& points);
@@ -36,11 +37,8 @@ public:
     double cfo() const;
 
 private:
-    void design_window(double snr_db);
-    void rotate_window();
     void place_window();
     void set_equaliser();
-    const sample* transform(const sample* in);
     void equalise(const sample* bins);
     double pilot_phase_turns();
     void track(const constellation& points);
@@ -52,7 +50,7 @@ private:
     const int d_fft_len, d_edge, d_n_carriers, d_padded_cells;
     const self_cancel d_groups;
     channel_estimator d_estimator;
-    fft d_fft;
+    symbol_window d_window;
     std::vector<int> d_bins, d_carrier_numbers;
     std::vector<float> d_cell_centres;
 
@@ -67,10 +65,7 @@ private:
     double d_time = 0;
     int d_index = 0;
 
-    int d_window_offset = 0; // from a symbol's start
     int d_window_begin = 0;
-    std::vector<float> d_window;
-    samples d_rotated_window, d_windowed;
     double d_tilt_delay = 0; // that d_tilted, the equaliser with a phase slope, takes out
     double d_untilted_delay = 0;
     samples d_equaliser, d_tilted, d_carriers, d_cells, d_decisions, d_agreement;

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "simd.h"
+#include <gnuradio/ici/kernel/symbol_window.h>
+#include <gnuradio/ici/kernel/vector_math.h>
+
+#include <volk/volk.h>
+
+#include <algorithm>
+
+namespace gr::ici::kernel {
+
+symbol_window::symbol_window(const link_config& config)
+    : d_config(config), d_fft_len(config.fft_len), d_fft(config.fft_len, fft::forward)
+{
+}
+
+// Where echoes leave the prefix clean, it is a second look at the symbol's end. Averaging
+// the two lowers the noise most when the weights are flat, and ICI most when they slope.
+void symbol_window::design(int first_delay, int last_delay, double snr_db)
+{
+    const int spare = d_config.cp_len - (last_delay - first_delay);
+    d_offset = last_delay + spare / 2;
+    if (!d_config.pulse_weights.empty()) {
+        d_weights = d_config.pulse_weights;
+    } else if (!d_config.receive_window || spare <= 0) {
+        d_weights.assign(d_fft_len, 1);
+    } else {
+        d_offset = last_delay;
+        d_weights.assign(d_fft_len + spare, 1);
+        const auto slope = static_cast<float>(std::clamp(snr_db / 20 - 0.3, 0.2, 1.0) / spare);
+        for (int i = 0; i < spare; i++) {
+            d_weights[i] = 0.5F + slope * 0.5F * static_cast<float>(2 * i + 1 - spare);
+            d_weights[d_fft_len + i] = 1 - d_weights[i];
+        }
+    }
+}
+
+// The rotation is about the window's centre, so a new CFO moves no symbol's common phase.
+void symbol_window::set_cfo(double cfo)
+{
+    const auto len = static_cast<int>(d_weights.size());
+    d_rotated.resize(len);
+    phasors(d_rotated.data(), len, cfo * (len - 1) / 2 / d_fft_len, -cfo / d_fft_len);
+    volk_32fc_32f_multiply_32fc(d_rotated.data(), d_rotated.data(), d_weights.data(), len);
+}
+
+const sample* symbol_window::transform(const sample* in, sample dc)
+{
+    vectorised([in, n = d_fft_len, len = static_cast<int>(d_weights.size()), dc,
+                window = d_rotated.data(), folded = d_fft.in()] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < n; i++)
+            folded[i] = (in[i] - dc) * window[i];
+        for (int first = n; first < len; first += n) {
+            const int count = std::min(n, len - first);
+            ICI_INDEPENDENT
+            for (int i = 0; i < count; i++)
+                folded[i] += (in[first + i] - dc) * window[first + i];
+        }
+    });
+    return d_fft.execute();
+}
+
+} // namespace gr::ici::kernel
