@@ -137,11 +137,7 @@ def main() -> None:
         f"{peers.machine()}\n\n| Kernel | Vector, MS/s | Scalar, MS/s | Gain |\n|---|---|---|---|"
     )
     for name, vector in rates.items():
-        print(
-            f"| {name} | {vector:.3g} | {scalar[name]:.3g} | {vector / scalar[name]:.1f} |".replace(
-                "e+03", "k"
-            )
-        )
+        print(f"| {name} | {vector:.0f} | {scalar[name]:.0f} | {vector / scalar[name]:.1f} |")
 
     bare = bare_fft_rate()
     print(

@@ -3,6 +3,7 @@
 
 #include <gnuradio/ici/kernel/common.h>
 
+#include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tags.h>
 
@@ -13,6 +14,22 @@ namespace gr::ici {
 
 using kernel::sample;
 using lock_guard = std::lock_guard<std::mutex>;
+
+/*!
+ * Waking a thread costs as much as receiving a few thousand samples, and GNU Radio's default
+ * buffers wake one every 4096. The scheduler sizes the buffer upstream by a block's decimation,
+ * so this claims a large one. Call it when made and in stop(), and set the true rate in start().
+ */
+inline void ask_for_large_buffers(gr::block& block)
+{
+    constexpr int buffer_bytes = 512 * 1024;
+    block.set_min_output_buffer(
+        0, std::max(4, buffer_bytes /
+                           static_cast<int>(block.output_signature()->sizeof_stream_item(0))));
+    block.set_relative_rate(
+        1, std::max(1, buffer_bytes / 2 /
+                           static_cast<int>(block.input_signature()->sizeof_stream_item(0))));
+}
 
 //! One port of vectors. `name` is the parameter to blame for a bad length.
 template <class Item = sample>

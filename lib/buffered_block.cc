@@ -7,14 +7,6 @@
 
 namespace gr::ici {
 
-namespace {
-
-// Waking a thread costs as much as receiving a few thousand samples, and GNU Radio's
-// default buffers wake one every 4096.
-constexpr int buffer_bytes = 512 * 1024;
-
-} // namespace
-
 buffered_block::buffered_block(int n_out, int n_in)
     : d_n_out(n_out), d_n_in(n_in), d_input_item_size(input_signature()->sizeof_stream_item(0)),
       d_queues(output_signature()->max_streams())
@@ -22,14 +14,7 @@ buffered_block::buffered_block(int n_out, int n_in)
     for (int port = 0; port < output_signature()->max_streams(); port++)
         d_item_sizes.push_back(output_signature()->sizeof_stream_item(port));
     set_tag_propagation_policy(TPP_DONT);
-    set_min_output_buffer(0, std::max(4, buffer_bytes / d_item_sizes[0]));
-    ask_for_large_input_buffer();
-}
-
-// The scheduler sizes the upstream buffer by this block's decimation, before start().
-void buffered_block::ask_for_large_input_buffer()
-{
-    set_relative_rate(1, std::max(1, buffer_bytes / 2 / d_input_item_size));
+    ask_for_large_buffers(*this);
 }
 
 bool buffered_block::start()
@@ -42,7 +27,7 @@ bool buffered_block::start()
 
 bool buffered_block::stop()
 {
-    ask_for_large_input_buffer();
+    ask_for_large_buffers(*this);
     return block::stop();
 }
 

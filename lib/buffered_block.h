@@ -60,7 +60,6 @@ private:
     bool input_ends_after(int n_items) const;
     void take_input(const uint8_t* in, int first, int n);
     int emit(int noutput_items, gr_vector_void_star& output_items);
-    void ask_for_large_input_buffer();
 
     const int d_n_out, d_n_in, d_input_item_size;
     std::vector<int> d_item_sizes;

@@ -14,6 +14,18 @@ template <class Block>
 class rotating_block : public Block
 {
 public:
+    bool start() override
+    {
+        this->set_relative_rate(1, 1);
+        return Block::start();
+    }
+
+    bool stop() override
+    {
+        ask_for_large_buffers(*this);
+        return Block::stop();
+    }
+
     void set_cfo(double cfo) override
     {
         const lock_guard lock(d_mutex);
@@ -29,7 +41,7 @@ public:
 protected:
     rotating_block(const kernel::rotator& rotator, double sign) : d_rotator(rotator), d_sign(sign)
     {
-        this->set_min_output_buffer(0, 32768); // wake-ups cost more than the rotation does
+        ask_for_large_buffers(*this);
         this->message_port_register_in(keys::cfo);
         this->set_msg_handler(keys::cfo, [this](const pmt::pmt_t& message) { follow(message); });
     }

@@ -51,11 +51,20 @@ inline void sort_by_key(std::array<int32_t, n_rows>& keys, std::array<float, n_r
     }
 }
 
+//! size exp(j 2 x) for x within +-pi/4, to 3e-5: enough to rank sequences, and the inner loop.
+inline sample doubled_phasor(float x, float size)
+{
+    const float x2 = x * x;
+    const float cosine = 0.99999003F + x2 * (-0.49970816F + x2 * 0.04039856F);
+    const float sine = x * (0.99999500F + x2 * (-0.16660162F + x2 * 0.00812156F));
+    const float scaled_sine = 2 * size * sine;
+    return { size - scaled_sine * sine, scaled_sine * cosine };
+}
+
 template <int n_rows>
 float search_rows(const window& in, int32_t* last_turned)
 {
     return widely_vectorised([in, last_turned] {
-        // A binary sector is too wide for small_phasor, so each angle is halved and doubled.
         const auto half_rad_per_key =
             static_cast<float>(pi / fixed_per_turn) / static_cast<float>(1 << in.bits);
         const sample one_sector_more = phasor(0x80000000U >> (in.bits - 1)) - 1.F;
@@ -77,8 +86,7 @@ float search_rows(const window& in, int32_t* last_turned)
             sample all = 0;
 #pragma GCC unroll 16
             for (int row = 0; row < n_rows; row++) {
-                const sample half = small_phasor(static_cast<float>(keys[row]) * half_rad_per_key);
-                all += half * half * sizes[row];
+                all += doubled_phasor(static_cast<float>(keys[row]) * half_rad_per_key, sizes[row]);
                 run_re[row] = all.real();
                 run_im[row] = all.imag();
             }
