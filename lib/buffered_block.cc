@@ -7,10 +7,16 @@
 
 namespace gr::ici {
 
-buffered_block::buffered_block(int n_out, int n_in)
-    : d_n_out(n_out), d_n_in(n_in), d_input_item_size(input_signature()->sizeof_stream_item(0)),
-      d_queues(output_signature()->max_streams())
+buffered_block::buffered_block(int n_out, int n_in) : d_n_out(n_out), d_n_in(n_in)
 {
+    read_signatures();
+}
+
+// Not inlined: GCC 14 would take the virtual base for uninitialised.
+[[gnu::noinline]] void buffered_block::read_signatures()
+{
+    d_input_item_size = input_signature()->sizeof_stream_item(0);
+    d_queues.resize(output_signature()->max_streams());
     for (int port = 0; port < output_signature()->max_streams(); port++)
         d_item_sizes.push_back(output_signature()->sizeof_stream_item(port));
     set_tag_propagation_policy(TPP_DONT);

@@ -56,12 +56,14 @@ protected:
     static const tag_t* find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key);
 
 private:
+    void read_signatures();
     int64_t n_ready() const;
     bool input_ends_after(int n_items) const;
     void take_input(const uint8_t* in, int first, int n);
     int emit(int noutput_items, gr_vector_void_star& output_items);
 
-    const int d_n_out, d_n_in, d_input_item_size;
+    const int d_n_out, d_n_in;
+    int d_input_item_size = 0;
     std::vector<int> d_item_sizes;
     std::vector<kernel::stream_window<uint8_t>> d_queues;
     std::multimap<int64_t, tag_t> d_queued_tags;

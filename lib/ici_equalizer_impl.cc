@@ -63,13 +63,13 @@ private:
 };
 
 ici_equalizer::sptr ici_equalizer::make(int fft_len, int n_taps, double cfo, int symbol_len,
-                                        std::optional<kernel::ici_equalizer::guarded_pilot> pilot,
+                                        const kernel::ici_equalizer::guarded_pilot& pilot,
                                         double snr_db, bool shift)
 {
     // A pilot shows each symbol's common phase too, so none is predicted.
     auto block = gnuradio::make_block_sptr<ici_equalizer_impl>(
         kernel::ici_equalizer(fft_len, n_taps, snr_db, pilot, shift), fft_len,
-        pilot ? 0 : symbol_len);
+        pilot.carrier ? 0 : symbol_len);
     block->set_cfo(cfo);
     return block;
 }

@@ -9,18 +9,18 @@
 
 namespace gr::ici::kernel {
 
-ici_equalizer::ici_equalizer(int fft_len, int n_taps, double snr_db,
-                             std::optional<guarded_pilot> pilot, bool shift)
+ici_equalizer::ici_equalizer(int fft_len, int n_taps, double snr_db, const guarded_pilot& pilot,
+                             bool shift)
     : d_fft_len(require_fft_len(fft_len)),
       d_reach(require_range("n_taps", n_taps, 1, std::min(fft_len - 1, 255)) / 2),
       d_noise(std::pow(10, -require_between("snr_db", snr_db, -20, 100) / 10)), d_pilot(pilot),
       d_shift(shift), d_taps(n_taps), d_ring(fft_len + 2 * d_reach)
 {
     require(n_taps % 2 == 1, "n_taps", n_taps, "odd");
-    if (pilot) {
-        require_range("pilot_carrier", pilot->carrier, -fft_len / 2, fft_len / 2 - 1);
-        require_range("guard", pilot->guard, 0, fft_len / 2 - 1);
-        require(is_finite(pilot->value) && power(pilot->value) > 0, "pilot_symbol", pilot->value,
+    if (pilot.carrier) {
+        require_range("pilot_carrier", *pilot.carrier, -fft_len / 2, fft_len / 2 - 1);
+        require_range("guard", pilot.guard, 0, fft_len / 2 - 1);
+        require(is_finite(pilot.value) && power(pilot.value) > 0, "pilot_symbol", pilot.value,
                 "finite and not 0");
     }
     set_cfo(0);
@@ -43,13 +43,13 @@ void ici_equalizer::set_cfo(double cfo)
 void ici_equalizer::design_from_pilot(const sample* in)
 {
     // Nearer the data than the pilot, an empty carrier shows mostly the data's leakage.
-    const int seen = d_pilot->guard / 2;
-    const int centre = d_pilot->carrier + (d_shift ? d_fft_len / 2 : 0);
+    const int seen = d_pilot.guard / 2;
+    const int centre = *d_pilot.carrier + (d_shift ? d_fft_len / 2 : 0);
     d_leakage.clear();
     double total = 0;
     for (int distance = -seen; distance <= seen; distance++) {
         d_leakage.push_back(std::complex<double>(in[wrap_index(centre + distance, d_fft_len)]) /
-                            std::complex<double>(d_pilot->value));
+                            std::complex<double>(d_pilot.value));
         total += std::norm(d_leakage.back());
     }
     const auto leakage = [&](int distance) {
@@ -79,9 +79,9 @@ void ici_equalizer::design_from_pilot(const sample* in)
 
 void ici_equalizer::equalise(const sample* in, sample* out, double turns)
 {
-    if (d_pilot)
+    if (d_pilot.carrier)
         design_from_pilot(in);
-    const int first = wrap_index((d_pilot ? 0 : d_whole_cfo) - d_reach, d_fft_len);
+    const int first = wrap_index((d_pilot.carrier ? 0 : d_whole_cfo) - d_reach, d_fft_len);
     std::rotate_copy(in, in + first, in + d_fft_len, d_ring.begin());
     std::copy_n(d_ring.begin(), 2 * d_reach, d_ring.begin() + d_fft_len);
     vectorised([out, n = d_fft_len, n_taps = 2 * d_reach + 1, taps = d_taps.data(),

@@ -10,7 +10,7 @@ from scipy import optimize
 from . import pulses, theory
 from .arrays import Reals, require
 
-CONTOUR_CFOS = tuple(np.arange(1, 10) * 0.05)
+CONTOUR_CFOS = tuple(step / 20 for step in range(1, 10))
 
 
 class ContourPoint(NamedTuple):

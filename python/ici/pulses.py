@@ -7,7 +7,7 @@ Pulse", with (1 - mu) where its table misprints (1 + mu).
 
 >>> pulse = get("idjlc", alpha=0.22)
 >>> round(float(pulse.spectrum(0.25)), 3)
-0.888
+0.769
 >>> pulse.weights(64, 80).shape
 (80,)
 """

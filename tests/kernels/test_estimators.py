@@ -11,7 +11,9 @@ LTE = [10, 9, 9, 9, 9, 9, 9]
 
 
 def excess_db(trial, cfo, expected, n_trials=1500):
-    return 10 * np.log10(np.mean([(trial() - cfo) ** 2 for _ in range(n_trials)]) / expected)
+    excess = 10 * np.log10(np.mean([(trial() - cfo) ** 2 for _ in range(n_trials)]) / expected)
+    print(f"MSE {excess:+.2f} dB")
+    return excess
 
 
 def product_variance(snr_db):

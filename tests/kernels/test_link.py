@@ -18,7 +18,9 @@ def loss(rng, n_frames, config=None, length=96, **channel):
     assert all(
         report["payload"] == payloads[report["seq"]] for report in reports if report["crc_ok"]
     )
-    return 1 - len(delivered(reports)) / n_frames
+    n_lost = n_frames - len(delivered(reports))
+    print(f"lost {n_lost} of {n_frames}")
+    return n_lost / n_frames
 
 
 @pytest.mark.parametrize(
@@ -238,7 +240,7 @@ def test_frames_arrive_beside_a_tone(rng):
     ],
 )
 def test_bad_setting_is_named(name, value):
-    with pytest.raises(ValueError, match=name):
+    with pytest.raises(ValueError, match=f"^{name} must"):
         LinkConfig(**{name: value})
 
 

@@ -13,8 +13,8 @@ public:
     using sptr = std::shared_ptr<ici_equalizer>;
 
     static sptr make(int fft_len = 64, int n_taps = 9, double cfo = 0, int symbol_len = 0,
-                     std::optional<kernel::ici_equalizer::guarded_pilot> pilot = {},
-                     double snr_db = 25, bool shift = false);
+                     const kernel::ici_equalizer::guarded_pilot& pilot = {}, double snr_db = 25,
+                     bool shift = false);
 
     virtual void set_cfo(double cfo) = 0;
     virtual double cfo() const = 0;

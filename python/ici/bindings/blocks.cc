@@ -215,10 +215,8 @@ it measures each symbol's ICI there instead. With `shift`, DC is in the middle o
         .def(py::init([](int fft_len, int n_taps, double cfo, int symbol_len,
                          std::optional<int> pilot_carrier, sample pilot_symbol, int guard,
                          double snr_db, bool shift) {
-                 return ici_equalizer::make(
-                     fft_len, n_taps, cfo, symbol_len,
-                     kernel::ici_equalizer::pilot_at(pilot_carrier, pilot_symbol, guard), snr_db,
-                     shift);
+                 return ici_equalizer::make(fft_len, n_taps, cfo, symbol_len,
+                                            { pilot_carrier, pilot_symbol, guard }, snr_db, shift);
              }),
              "fft_len"_a = 64, "n_taps"_a = 9, "cfo"_a = 0.0, "symbol_len"_a = 0,
              "pilot_carrier"_a = py::none(), "pilot_symbol"_a = sample(1), "guard"_a = 4,

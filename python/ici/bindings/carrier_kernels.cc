@@ -143,9 +143,8 @@ void bind_carrier_kernels(py::module_& module)
     py::class_<kernel::ici_equalizer>(module, "IciEqualizer", "The kernel of ici_equalizer.")
         .def(py::init([](int fft_len, int n_taps, std::optional<int> pilot_carrier,
                          sample pilot_symbol, int guard, double snr_db, bool shift) {
-                 return kernel::ici_equalizer(
-                     fft_len, n_taps, snr_db,
-                     kernel::ici_equalizer::pilot_at(pilot_carrier, pilot_symbol, guard), shift);
+                 return kernel::ici_equalizer(fft_len, n_taps, snr_db,
+                                              { pilot_carrier, pilot_symbol, guard }, shift);
              }),
              "fft_len"_a, "n_taps"_a = 9, "pilot_carrier"_a = py::none(),
              "pilot_symbol"_a = sample(1), "guard"_a = 4, "snr_db"_a = 25.0, "shift"_a = false)

@@ -95,7 +95,7 @@ kernel::link_config to_link_config(const py::object& config)
     kernel::link_config native;
     if (config.is_none())
         return native;
-    kernel::require(py::hasattr(config, "pulse_weights"), "config", std::string(py::repr(config)),
+    kernel::require(py::hasattr(config, "repair_bits"), "config", std::string(py::repr(config)),
                     "an ici.LinkConfig");
     const auto read = [&](const char* name, auto& field) {
         try {

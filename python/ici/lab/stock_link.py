@@ -2,6 +2,7 @@
 """GNU Radio's own OFDM link on arrays, as a peer to compare with."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 from unittest import mock
 
@@ -12,6 +13,7 @@ from .. import flowgraphs
 from ..arrays import Samples, require
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "8psk": 3}
+STALL_S = 5
 MAX_PAYLOAD_LEN = 500  # digital.ofdm_tx stalls on long packets
 
 
@@ -74,9 +76,15 @@ def receive(
     """The payloads that pass their CRC. `frontend` is a chain of blocks to put in front."""
     flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
     # The receiver holds the last frames back until more samples follow.
-    source = blocks.vector_source_c(np.pad(samples, (0, 4096), "edge"))
+    padded = np.pad(samples, (0, 4096), "edge")
+    source = blocks.vector_source_c(padded)
     flowgraph.connect(source, *frontend, receiver(modulation, threshold), sink)
-    flowgraphs.run(flowgraph)
+    flowgraph.start()
+    # A false header can kill its demultiplexer. It then stands still, and the rest is lost.
+    with suppress(TimeoutError):
+        flowgraphs.await_count(lambda: source.nitems_written(0), len(padded), STALL_S)
+    with suppress(TimeoutError):
+        flowgraphs.wait(flowgraph, STALL_S)
     data = bytes(sink.data())
     lengths = [tag for tag in map(gr.tag_to_python, sink.tags()) if tag.key == "packet_len"]
     return [data[tag.offset : tag.offset + tag.value] for tag in lengths]

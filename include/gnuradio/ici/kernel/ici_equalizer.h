@@ -16,19 +16,13 @@ class ici_equalizer
 public:
     //! A pilot with `guard` empty carriers on each side, which show the convolution.
     struct guarded_pilot {
-        int carrier;
+        std::optional<int> carrier; //!< nothing: there is no pilot
         sample value;
         int guard;
     };
 
-    static std::optional<guarded_pilot> pilot_at(std::optional<int> carrier, sample value,
-                                                 int guard)
-    {
-        return carrier ? std::optional(guarded_pilot{ *carrier, value, guard }) : std::nullopt;
-    }
-
     //! With `shift`, DC is in the middle of a vector. The filter is designed for `snr_db`.
-    ici_equalizer(int fft_len, int n_taps, double snr_db, std::optional<guarded_pilot> pilot = {},
+    ici_equalizer(int fft_len, int n_taps, double snr_db, const guarded_pilot& pilot = {},
                   bool shift = false);
 
     int fft_len() const { return d_fft_len; }
@@ -44,7 +38,7 @@ private:
 
     const int d_fft_len, d_reach;
     const double d_noise;
-    const std::optional<guarded_pilot> d_pilot;
+    const guarded_pilot d_pilot;
     const bool d_shift;
     int d_whole_cfo = 0;
     samples d_taps; // for the carriers -reach..reach away
