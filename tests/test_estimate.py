@@ -41,9 +41,8 @@ def test_real_wifi(captures, name):
         if abs(row["start"] - burst["start"]) <= 8
     ]
     assert len(errors) >= 0.95 * len(clean) and len(found) <= len(captures[name]["bursts"])
-    print(
-        f"{len(errors)} of {len(clean)}, RMS error {(rms := np.sqrt(np.mean(np.square(errors)))):.4f}"
-    )
+    rms = np.sqrt(np.mean(np.square(errors)))
+    print(f"{len(errors)} of {len(clean)}, RMS error {rms:.4f}")
     assert rms <= 0.005
     assert (found[0]["range"], found[0]["cfo_hz"]) == (16, pytest.approx(found[0]["cfo"] * 312.5e3))
 
