@@ -7,9 +7,9 @@ if(SKBUILD)
 else()
     # Where Python looks depends on the prefix, which `cmake --install --prefix` and CPack
     # set only at install time.
-    set(debian_python OFF)
+    set(debian_python 0)
     if(EXISTS /usr/lib/python3/dist-packages/gnuradio)
-        set(debian_python ON)
+        set(debian_python 1)
     endif()
     install(
         CODE "set(site_dir lib/python${ICI_PYTHON_VERSION}/site-packages)
