@@ -9,6 +9,7 @@ import pytest
 from gnuradio.ici import theory
 from gnuradio.ici.lab import sweep as sweep_module
 from gnuradio.ici.lab import trials
+from gnuradio.ici.lab.report import textbook_ber
 from gnuradio.ici.lab.settings import CHANNELS, MODULATIONS, Point, Sweep
 from gnuradio.ici.lab.sweep import compare
 from harness import ROOT, execute, gr_ici, refusal
@@ -52,6 +53,8 @@ def test_channels_agree_with_closed_forms():
         methods=("none",), cfos=(0,), ebn0s_db=(8,), errors=50_000, **CHANNELS["rayleigh"]
     )
     assert fading["none"] == pytest.approx((1 - np.sqrt(snr / (1 + snr))) / 2, rel=0.1)
+    drawn = textbook_ber(Sweep(**CHANNELS["rayleigh"]), "qpsk", np.array([8.0]))
+    assert drawn == pytest.approx((1 - np.sqrt(snr / (1 + snr))) / 2, rel=0.01)
     taps = np.array(CHANNELS["echoes"]["echoes"])
     gains = np.abs(np.fft.fft(taps / np.linalg.norm(taps), 64)[np.arange(-26, 26)])
     echoes = rates(methods=("none",), cfos=(0,), ebn0s_db=(8,), errors=3000, **CHANNELS["echoes"])

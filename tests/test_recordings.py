@@ -17,7 +17,7 @@ from gnuradio.ici.cli import options
 from gnuradio.ici.recordings import Datatype, iq_writer, open_recording
 from gnuradio.ici.recordings.containers import Layout
 from harness import gr_ici, refusal
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.io import wavfile
 
@@ -221,6 +221,7 @@ def test_rates(text):
         max_size=3,
     )
 )
+@example(edits=[(0, 1, b"")])  # a zip then points before its own start
 def test_fuzzed_file_reads_or_is_refused(tmp_path_factory, name, edits):
     path = tmp_path_factory.getbasetemp() / f"{os.getpid()}{name}"
     if name.endswith((".sigmf", ".gz", ".zip")):

@@ -52,8 +52,20 @@ def _curves(
     ]
 
 
+def textbook_ber(sweep: Sweep, modulation: str, ebn0_db: np.ndarray) -> np.ndarray:
+    """With no offset, phase noise or ICI: the mean over the carriers' gains and the fades."""
+    gains = np.abs(sweep.response(methods.CARRIERS)) ** 2
+    shares = np.ones(1)
+    if sweep.doppler:  # a Rayleigh fade's power is exponential
+        powers = np.geomspace(1e-9, 20, 120)
+        gains, shares = np.outer(powers, gains), powers * np.exp(-powers)
+    gains_db = 10 * np.log10(np.atleast_2d(gains) + 1e-30)
+    rates = theory.awgn_ber(modulation, ebn0_db[:, None, None] + gains_db).mean(axis=2)
+    return rates @ shares / shares.sum()
+
+
 def plot_error_rates(
-    results: Sequence[Result], x: str, path: Path, per_frame: bool = False
+    sweep: Sweep, results: Sequence[Result], x: str, path: Path, per_frame: bool = False
 ) -> Path:
     """One modulation against "ebn0_db" or "cfo", with a panel for each value of the other."""
     other = "cfo" if x == "ebn0_db" else "ebn0_db"
@@ -84,10 +96,10 @@ def plot_error_rates(
             )
         if not per_frame:
             grid = np.linspace(xs.min() - 0.02 * (len(xs) == 1), xs.max(), 60)
-            textbook = theory.awgn_ber(
-                rows[0].modulation, grid if x == "ebn0_db" else np.full(60, value)
+            textbook = textbook_ber(
+                sweep, rows[0].modulation, grid if x == "ebn0_db" else np.full(60, value)
             )
-            axes.plot(grid, textbook, "k:", label="theory: white noise,\nno offset")
+            axes.plot(grid, textbook, "k:", label="theory, no ICI")
         title = f"CFO {value:g}" if other == "cfo" else f"Eb/N0 {value:g} dB"
         axes.set(
             yscale="log",
@@ -202,7 +214,7 @@ def write_report(out: Path, sweep: Sweep, results: Sequence[Result]) -> None:
         for x in across:
             for name in ["loss"] * is_real + ["ber"]:
                 path = plot_error_rates(
-                    rows, x, out / f"{name}_{modulation}_{x}.png", name == "loss"
+                    sweep, rows, x, out / f"{name}_{modulation}_{x}.png", name == "loss"
                 )
                 page.image(path, f"{modulation}: {name} against {_LABELS[x]}")
 

@@ -96,6 +96,13 @@ class Sweep:
     def taps(self) -> np.ndarray:
         return np.array(self.echoes) / np.linalg.norm(self.echoes)
 
+    def response(self, carriers: np.ndarray) -> np.ndarray:
+        """The echoes' gain on each of these carriers."""
+        return (
+            np.exp(-2j * np.pi * np.outer(carriers, np.arange(len(self.taps))) / FFT_LEN)
+            @ self.taps
+        )
+
     def generator(self, point: Point) -> np.random.Generator:
         """Seeded by the point, so it does not matter who runs it, or in what order."""
         return np.random.default_rng(list(hashlib.sha256(f"{self.seed} {point}".encode()).digest()))

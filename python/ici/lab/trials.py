@@ -79,10 +79,7 @@ def _coherent_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> It
     n_bits = methods.N_SYMBOLS * method.n_cells * points.bits_per_point
     noise_power = method.energy / points.bits_per_point / 10 ** (point.ebn0_db / 10)
     variance = method.variance(-10 * math.log10(noise_power))
-    response = (
-        np.exp(-2j * np.pi * np.outer(method.carriers, np.arange(len(sweep.taps))) / FFT_LEN)
-        @ sweep.taps
-    )
+    response = sweep.response(method.carriers)
 
     # The receiver is told each symbol's gain and phase by one lone, noiseless symbol that
     # goes through the same channel and the same correction.
