@@ -13,6 +13,7 @@ import numpy as np
 from gnuradio import gr
 from gnuradio.ici import LinkConfig, kernels
 from gnuradio.ici.arrays import Samples
+from gnuradio.ici.lab import trials
 
 GAP = 400
 
@@ -51,10 +52,8 @@ def impair(frames: Samples, n_frames: int, snr_db: float, cfo: float, fft_len: i
     """Scales the frames to a power of 1, and adds an offset, noise and a leading gap."""
     power = np.vdot(frames, frames).real / (len(frames) - n_frames * GAP)
     padded = np.pad(frames / np.sqrt(power), (GAP, 4 * GAP))
-    noise = np.random.default_rng(1).standard_normal(2 * len(padded), np.float32).view(np.complex64)
-    return kernels.Rotator(fft_len, cfo).process(padded) + noise * np.float32(
-        10 ** (-snr_db / 20) / np.sqrt(2)
-    )
+    noise = trials.noise(np.random.default_rng(1), len(padded), 10 ** (-snr_db / 10))
+    return kernels.Rotator(fft_len, cfo).process(padded) + noise
 
 
 def load_cpp(name: str, *flags: str) -> ctypes.CDLL:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr, ici
 from gnuradio.ici import flowgraphs, kernels
+from gnuradio.ici.lab import trials
 from gnuradio.ici.packets import Report
 
 MAX_GROWTH_MB = 20
@@ -34,9 +35,7 @@ class Traffic(gr.sync_block):
             np.random.default_rng(0),
             kernels.FrameEncoder(),
         )
-        self._noise = self._rng.standard_normal(1 << 22, np.float32).view(
-            np.complex64
-        ) * np.float32(0.025 / np.sqrt(2))
+        self._noise = trials.noise(self._rng, 1 << 21, 0.025**2)
         self._rest, self._room = self._noise[:0], threading.Semaphore(2000)
         self.expected: deque[tuple[int, float, bytes]] = deque()
         self.n_made = self.n_frames = 0

@@ -20,7 +20,7 @@ import peers
 from gnuradio import blocks, digital, fft, gr, ici, pdu
 from gnuradio.ici import flowgraphs, kernels
 from gnuradio.ici.arrays import Samples
-from gnuradio.ici.lab import stock_link
+from gnuradio.ici.lab import stock_link, trials
 
 Rate = Callable[[], float]
 Row = tuple[str, Rate, dict[str, Rate]]
@@ -104,9 +104,7 @@ def link_rows() -> Iterator[Row]:
     yield receiver_row(1500)
     yield transmitter_row()
     traffic = peers.impair(peers.our_frames(peers.random_payloads(2000, 96)), 2000, 25, 0.2)
-    noise = (
-        np.random.default_rng(0).standard_normal(2 * len(traffic), np.float32).view(np.complex64)
-    )
+    noise = trials.noise(np.random.default_rng(0), len(traffic), power=2)
     tone = kernels.Rotator(64, 3.3).process(np.ones_like(noise))
     idle = {
         "noise": noise,
@@ -124,9 +122,7 @@ def block_rows() -> Iterator[Row]:
     traffic = peers.impair(peers.our_frames(peers.random_payloads(2000, 96)), 2000, 25, 0.2)[
         : 3_000_000 // 960 * 960
     ]
-    noise = (
-        np.random.default_rng(0).standard_normal(2 * len(traffic), np.float32).view(np.complex64)
-    )
+    noise = trials.noise(np.random.default_rng(0), len(traffic), power=2)
 
     def row(
         name: str,
@@ -197,9 +193,7 @@ def hfmsdd_rows() -> Iterator[Row]:
     """A symbol of 28 carriers counts as the paper's 40 samples."""
     rng = np.random.default_rng(0)
     sent = kernels.differential_encode(rng.integers(0, 4, (99_999, 28)), 4)
-    noise = rng.standard_normal((len(sent), 56), np.float32).view(np.complex64) * np.float32(
-        np.sqrt(0.05)
-    )
+    noise = trials.noise(rng, sent.size, power=0.1).reshape(sent.shape)
     carriers = (
         sent * np.exp(2j * np.pi * 0.05 * np.arange(len(sent)))[:, None].astype(np.complex64)
         + noise

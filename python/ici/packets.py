@@ -22,6 +22,10 @@ def seeded_payload(seed: int, seq: int, length: int) -> bytes:
     return hashlib.shake_128(f"gr-ici {seed} {seq % SEQ_MODULUS}".encode()).digest(length)
 
 
+def count_bit_errors(sent: bytes, received: bytes) -> int:
+    return (int.from_bytes(sent, "big") ^ int.from_bytes(received, "big")).bit_count()
+
+
 def to_pdu(payload: bytes) -> Any:
     return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
 
@@ -84,9 +88,7 @@ class Tally:
         if self.seed is not None and payload:
             sent = seeded_payload(self.seed, seq, len(payload))
             self.n_bits += 8 * len(payload)
-            self.n_bit_errors += (
-                int.from_bytes(sent, "big") ^ int.from_bytes(payload, "big")
-            ).bit_count()
+            self.n_bit_errors += count_bit_errors(sent, payload)
 
     @property
     def loss(self) -> float:

@@ -15,6 +15,7 @@ from .. import flowgraphs
 from .._native import kernels
 from ..arrays import Samples
 from ..config import LinkConfig
+from ..packets import count_bit_errors
 from ..simulated_channel import rayleigh_fader
 from . import methods, stock_link
 from .settings import FFT_LEN, Point, Result, Sweep
@@ -196,11 +197,7 @@ def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iter
         for seq, payload in enumerate(payloads):
             report: dict[str, Any] = reports.get(seq, {})
             got = report.get("payload") or report.get("damaged_payload")
-            errors = (
-                (int.from_bytes(got, "big") ^ int.from_bytes(payload, "big")).bit_count()
-                if got
-                else n_bits // 2
-            )
+            errors = count_bit_errors(payload, got) if got else n_bits // 2
             yield Frame(
                 n_bits,
                 errors,
