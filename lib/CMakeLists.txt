@@ -1,8 +1,9 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.cc)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernel/*.cc)
 add_library(gnuradio-ici-kernel SHARED ${kernel_sources})
 target_include_directories(
     gnuradio-ici-kernel PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(gnuradio-ici-kernel PRIVATE kernel)
 target_compile_features(gnuradio-ici-kernel PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-ici-kernel PRIVATE gnuradio::gnuradio-fft
                                                   gnuradio::gnuradio-fec Volk::volk)

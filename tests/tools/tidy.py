@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT, BUILD = Path(__file__).parents[2], Path(sys.argv[1])
 GROUPS = {
-    "kernels": "lib/kernel/*.cc",
+    "kernels": "lib/kernel/**/*.cc",
     "blocks": "lib/*.cc",
     "bindings": "python/ici/bindings/*.cc",
 }
@@ -26,6 +26,7 @@ def flags():
     includes = [
         f"-isystem{words[index + 1]}" for index, word in enumerate(words) if word == "-isystem"
     ]
+    includes.append(f"-I{ROOT / 'lib/kernel'}")
     return ["-std=c++17", *includes, *(word for word in words if word.startswith(("-I", "-D")))]
 
 

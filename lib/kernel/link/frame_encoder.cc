@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "simd.h"
+#include "dsp/simd.h"
 #include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/kernel/preamble.h>
 #include <gnuradio/ici/kernel/vector_math.h>

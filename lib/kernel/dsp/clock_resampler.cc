@@ -2,7 +2,7 @@
 
 #include <gnuradio/ici/kernel/clock_resampler.h>
 
-#include "simd.h"
+#include "dsp/simd.h"
 
 namespace gr::ici::kernel {
 

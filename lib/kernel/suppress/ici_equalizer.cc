@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "phase.h"
-#include "simd.h"
+#include "dsp/phase.h"
+#include "dsp/simd.h"
 #include <gnuradio/ici/kernel/ici_equalizer.h>
 #include <gnuradio/ici/kernel/vector_math.h>
 

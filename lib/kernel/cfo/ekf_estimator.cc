@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "phase.h"
+#include "dsp/phase.h"
 #include <gnuradio/ici/kernel/ekf_estimator.h>
 #include <gnuradio/ici/kernel/estimators.h>
 #include <gnuradio/ici/kernel/vector_math.h>

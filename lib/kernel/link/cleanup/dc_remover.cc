@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "simd.h"
+#include "dsp/simd.h"
 #include <gnuradio/ici/kernel/dc_remover.h>
 #include <gnuradio/ici/kernel/vector_math.h>
 

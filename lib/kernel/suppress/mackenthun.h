@@ -5,7 +5,7 @@
 // Multiple-Symbol Differential Detection of MPSK". Turn every sample into one sector and sort
 // by angle: the best sequence is among those that turn the first q samples one sector further.
 
-#include "phase.h"
+#include "dsp/phase.h"
 
 namespace gr::ici::kernel::mackenthun {
 

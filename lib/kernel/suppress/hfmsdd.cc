@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "mackenthun.h"
-#include "simd.h"
+#include "dsp/simd.h"
+#include "suppress/mackenthun.h"
 #include <gnuradio/ici/kernel/hfmsdd.h>
 #include <gnuradio/ici/kernel/vector_math.h>
 

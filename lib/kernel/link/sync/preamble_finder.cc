@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "lag_sums.h"
-#include "simd.h"
+#include "dsp/lag_sums.h"
+#include "dsp/simd.h"
 #include <gnuradio/ici/kernel/carrier_plan.h>
 #include <gnuradio/ici/kernel/preamble.h>
 #include <gnuradio/ici/kernel/preamble_finder.h>
