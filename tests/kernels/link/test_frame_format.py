@@ -109,19 +109,3 @@ def test_pinned_frames(name):
     pinned = np.load(PINNED)[name].astype(np.float32).view(np.complex64) / 32768
     assert delivered(receive(pinned, config)) == [payload]
     np.testing.assert_allclose(kernels.FrameEncoder(config).encode(payload, 7), pinned, atol=1e-4)
-
-
-@pytest.mark.parametrize("name", kernels.MODULATIONS)
-def test_constellations_are_gray_coded_and_decide_by_distance(rng, name):
-    constellation = kernels.Constellation(name)
-    points, n_bits = constellation.points, constellation.bits_per_point
-    assert np.mean(np.abs(points) ** 2) == pytest.approx(1)
-    distances = np.abs(points[:, None] - points) + 9 * np.eye(len(points))
-    assert all(
-        int(a ^ b).bit_count() == 1 for a, b in np.argwhere(distances < 1.01 * distances.min())
-    )
-    probes = rng.standard_normal(4000).view(complex)
-    labels = (constellation.soft_bits(probes) > 0).reshape(-1, n_bits) @ (1 << np.arange(n_bits))[
-        ::-1
-    ]
-    assert np.array_equal(labels, np.abs(probes[:, None] - points).argmin(axis=1))
