@@ -3,6 +3,8 @@
 
 #include <gnuradio/ici/kernel/link_config.h>
 
+#include <functional>
+
 namespace gr::ici::kernel {
 
 //! Turns a header and a payload into the bits of whole symbols: coding, interleaving,
@@ -40,7 +42,7 @@ private:
     const frame_layout& d_layout;
     const std::vector<int> d_header_places = interleaver(frame_header::n_coded_bits);
     std::vector<int> d_payload_places;
-    conv_code d_code;
+    std::vector<std::function<void(const float*, int, uint8_t*)>> d_decoders; // by coding
     std::vector<float> d_ordered;
     std::vector<int> d_weakest;
     bytes d_bits;

@@ -28,10 +28,7 @@ struct frame_header {
     static std::optional<frame_header> unpack(const packed& fields);
 
     //! The payload's bits on the air, before padding.
-    int n_payload_bits() const
-    {
-        return fec == coding::conv ? conv_code::coded_len(8 * payload_len) : 8 * payload_len;
-    }
+    int n_payload_bits() const;
     //! Where the payload's scrambler starts: a packet sent again gets other peaks.
     int scrambler_offset() const { return 1009 * (seq + 1); }
 

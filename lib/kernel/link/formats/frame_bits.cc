@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "dsp/simd.h"
+#include "coding/scrambler.h"
+#include "link/formats/link_codes.h"
 #include <gnuradio/ici/kernel/frame_bits.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::ici::kernel {
@@ -11,6 +13,16 @@ namespace gr::ici::kernel {
 namespace {
 
 constexpr int n_coded = frame_header::n_coded_bits;
+constexpr coding header_coding = coding::conv;
+constexpr int max_payload_bits = 8 * max_payload_len;
+
+int longest_codeword()
+{
+    int longest = 0;
+    for (const channel_code* code : link_codes)
+        longest = std::max(longest, code->coded_len(max_payload_bits));
+    return longest;
+}
 
 int n_header_slots(const frame_layout& layout)
 {
@@ -34,35 +46,10 @@ void interleave(int n_bits, int symbol_bits, std::vector<int>& places, Visit vis
             visit(first + i, first + places[i]);
 }
 
-template <class Item, class Flip>
-void apply_pn(Item* items, int n, int pn_offset, Flip flip)
-{
-    for (int first = 0; first < n; first += pn_period)
-        vectorised([=, part = items + first, count = std::min(pn_period, n - first),
-                    pn = pn_bits(pn_offset)] {
-            ICI_INDEPENDENT
-            for (int i = 0; i < count; i++)
-                part[i] = flip(part[i], pn[i]);
-        });
-}
-
-void scramble(bytes& bits, int pn_offset)
-{
-    apply_pn(bits.data(), static_cast<int>(bits.size()), pn_offset,
-             [](uint8_t bit, uint8_t pn) { return bit ^ pn; });
-}
-
-void descramble(float* soft, int n, int pn_offset)
-{
-    apply_pn(soft, n, pn_offset,
-             [](float bit, uint8_t pn) { return bit * static_cast<float>(1 - 2 * pn); });
-}
-
 } // namespace
 
 bit_encoder::bit_encoder(const frame_layout& layout)
-    : d_layout(layout), d_plain(8 * max_payload_len),
-      d_coded(conv_code::coded_len(8 * max_payload_len))
+    : d_layout(layout), d_plain(max_payload_bits), d_coded(longest_codeword())
 {
 }
 
@@ -70,13 +57,13 @@ const uint8_t* bit_encoder::header_bits(const frame_header& header)
 {
     const auto fields = header.pack();
     unpack_bits(fields.data(), static_cast<int>(fields.size()), d_plain.data());
-    conv_code::encode(d_plain.data(), frame_header::n_bits, d_coded.data());
+    code_of(header_coding).encode(d_plain.data(), frame_header::n_bits, d_coded.data());
     d_out.resize(n_header_slots(d_layout));
     for (int i = 0; i < n_coded; i++)
         d_out[d_header_places[i]] = d_coded[i];
     for (size_t i = n_coded; i < d_out.size(); i++)
         d_out[i] = d_out[i - n_coded];
-    scramble(d_out, pn_header_offset);
+    scramble(d_out.data(), static_cast<int>(d_out.size()), pn_header_offset);
     return d_out.data();
 }
 
@@ -84,22 +71,22 @@ const uint8_t* bit_encoder::payload_bits(const frame_header& header, const uint8
 {
     const int symbol_bits = bits_per_symbol(d_layout, header);
     d_out.assign(symbol_bits * d_layout.n_payload_symbols(header), 0);
-    if (header.fec == coding::none) {
-        unpack_bits(payload, header.payload_len, d_out.data());
-    } else {
-        unpack_bits(payload, header.payload_len, d_plain.data());
-        conv_code::encode(d_plain.data(), 8 * header.payload_len, d_coded.data());
+    const channel_code& code = code_of(header.fec);
+    unpack_bits(payload, header.payload_len, d_plain.data());
+    code.encode(d_plain.data(), 8 * header.payload_len,
+                code.corrects_errors ? d_coded.data() : d_out.data());
+    if (code.corrects_errors)
         interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
                    [this](int bit, int place) { d_out[place] = d_coded[bit]; });
-    }
-    scramble(d_out, header.scrambler_offset());
+    scramble(d_out.data(), static_cast<int>(d_out.size()), header.scrambler_offset());
     return d_out.data();
 }
 
 bit_decoder::bit_decoder(const frame_layout& layout)
-    : d_layout(layout), d_code(8 * max_payload_len),
-      d_ordered(conv_code::coded_len(8 * max_payload_len)), d_bits(8 * max_payload_len)
+    : d_layout(layout), d_ordered(longest_codeword()), d_bits(max_payload_bits)
 {
+    for (const channel_code* code : link_codes)
+        d_decoders.push_back(code->make_decoder(max_payload_bits));
 }
 
 std::optional<frame_header> bit_decoder::decode_header(float* soft)
@@ -110,7 +97,8 @@ std::optional<frame_header> bit_decoder::decode_header(float* soft)
         soft[i - n_coded] += soft[i];
     for (int i = 0; i < n_coded; i++)
         d_ordered[i] = soft[d_header_places[i]];
-    d_code.decode(d_ordered.data(), frame_header::n_bits, d_bits.data());
+    d_decoders[static_cast<size_t>(header_coding)](d_ordered.data(), frame_header::n_bits,
+                                                   d_bits.data());
     frame_header::packed fields;
     pack_bits(d_bits.data(), static_cast<int>(fields.size()), fields.data());
     return frame_header::unpack(fields);
@@ -122,24 +110,18 @@ std::optional<int> bit_decoder::decode_payload(const frame_header& header, float
     const int symbol_bits = bits_per_symbol(d_layout, header);
     const int n_bits = 8 * header.payload_len;
     descramble(soft, symbol_bits * d_layout.n_payload_symbols(header), header.scrambler_offset());
-    if (header.fec == coding::none) {
-        vectorised([=, bits = d_bits.data()] {
-            ICI_INDEPENDENT
-            for (int i = 0; i < n_bits; i++)
-                bits[i] = soft[i] > 0 ? 1 : 0;
-        });
-    } else {
+    const bool is_coded = code_of(header.fec).corrects_errors;
+    if (is_coded)
         interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
                    [this, soft](int bit, int place) { d_ordered[bit] = soft[place]; });
-        d_code.decode(d_ordered.data(), n_bits, d_bits.data());
-    }
+    d_decoders[static_cast<size_t>(header.fec)](is_coded ? d_ordered.data() : soft, n_bits,
+                                                d_bits.data());
     payload.resize(header.payload_len);
     pack_bits(d_bits.data(), header.payload_len, payload.data());
     if (crc32(payload.data(), payload.size()) == header.payload_crc)
         return 0;
     // Only a coherent, uncoded bit has a reliability of its own.
-    if (header.fec != coding::none ||
-        constellation::of(header.payload_modulation).is_differential())
+    if (is_coded || constellation::of(header.payload_modulation).is_differential())
         return std::nullopt;
     return repair(soft, header.payload_crc, payload);
 }

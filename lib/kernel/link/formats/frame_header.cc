@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include <gnuradio/ici/kernel/frame_header.h>
+#include "link/formats/link_codes.h"
+
+#include <algorithm>
 
 namespace gr::ici::kernel {
 
@@ -31,9 +33,16 @@ uint32_t header_crc(const frame_header::packed& fields)
 
 const std::vector<std::string>& coding_names()
 {
-    static const std::vector<std::string> names = { "none", "conv" };
+    static const std::vector<std::string> names = [] {
+        std::vector<std::string> all(link_codes.size());
+        std::transform(link_codes.begin(), link_codes.end(), all.begin(),
+                       [](const channel_code* code) { return code->name; });
+        return all;
+    }();
     return names;
 }
+
+int frame_header::n_payload_bits() const { return code_of(fec).coded_len(8 * payload_len); }
 
 frame_header::packed frame_header::pack() const
 {
