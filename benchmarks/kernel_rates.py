@@ -13,6 +13,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -123,6 +124,33 @@ def delays_us() -> list[float]:
     return [1e6 * delay for delay in pinger.delays_s]
 
 
+def print_coding_rates() -> None:
+    root = Path(__file__).parents[1]
+    library = peers.load_cpp(
+        "coding_peers.cc",
+        "-std=c++17",
+        f"-I{root / 'include'}",
+        f"-L{root / 'build/lib'}",
+        "-lgnuradio-ici-kernel",
+        "-lgnuradio-digital",
+        "-lgnuradio-fec",
+    )
+    n_items = 32_000
+    given = np.random.default_rng(0).integers(0, 2, n_items, np.uint8)
+    print("| Million items per CPU-second | Ours | GNU Radio's | Ratio |\n|---|---|---|---|")
+    for name in ("crc", "scrambler", "encoder"):
+        outputs = [ctypes.create_string_buffer(2 * n_items + 12) for _ in range(2)]
+        ours, stock = (
+            rate(
+                n_items, partial(getattr(library, f"{maker}_{name}"), given.tobytes(), n_items, out)
+            )
+            for maker, out in zip(("our", "stock"), outputs, strict=True)
+        )
+        assert outputs[0].raw == outputs[1].raw
+        print(f"| {name} | {ours:.0f} | {stock:.0f} | {ours / stock:.1f} |")
+    print()
+
+
 def main() -> None:
     if sys.argv[1:] == ["--json"]:
         print(json.dumps(kernel_rates()))
@@ -149,6 +177,7 @@ def main() -> None:
         f"Last sample to PDU: median {statistics.median(delays):.0f} us, 99% within "
         f"{np.percentile(delays, 99):.0f} us.\n"
     )
+    print_coding_rates()
     print("| fft_len | Receiver, ns a sample |\n|---|---|")
     for fft_len in (64, 256, 1024, 4096, 8192):
         print(
