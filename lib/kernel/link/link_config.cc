@@ -35,12 +35,15 @@ const std::vector<std::string>& link_estimator_names()
     return names;
 }
 
+link_estimator parse_link_estimator(const std::string& name)
+{
+    return static_cast<link_estimator>(require_choice("estimator", name, link_estimator_names()));
+}
+
 frame_layout::frame_layout(const link_config& settings)
     : config(checked(settings)), payload_modulation(parse_modulation(config.modulation)),
       fec(static_cast<coding>(require_choice("fec", config.fec, coding_names()))),
-      estimator(static_cast<link_estimator>(
-          require_choice("estimator", config.estimator, link_estimator_names()))),
-      plan(config.fft_len, config.self_cancel),
+      estimator(parse_link_estimator(config.estimator)), plan(config.fft_len, config.self_cancel),
       prefix_len(config.cp_len +
                  std::max(0, static_cast<int>(config.pulse_weights.size()) - config.fft_len)),
       symbol_len(config.fft_len + prefix_len),

@@ -5,8 +5,11 @@
 #include <gnuradio/ici/kernel/fft.h>
 
 #include <limits>
+#include <memory>
 
 namespace gr::ici::kernel {
+
+class channel_sounder;
 
 //! Delays are in samples after the strongest path.
 struct channel_estimate {
@@ -22,7 +25,9 @@ struct channel_estimate {
 class channel_estimator
 {
 public:
+    //! \param fft_len, cp_len  the link's, in samples
     channel_estimator(int fft_len, int cp_len);
+    ~channel_estimator();
 
     //! The instant at which the response's phase holds, from the frame's start.
     double reference_time() const;
@@ -34,31 +39,7 @@ public:
     void smooth(sample* response);
 
 private:
-    struct dc_estimate {
-        sample value;
-        float variance;
-    };
-
-    void transform(sample* carriers);
-    void remove_dc(sample rough_dc, sample mean_gain, sample difference_gain);
-    void average_dc();
-    void locate_paths();
-    void choose_smoother(sample dc_gain);
-    dc_estimate mend_dc(channel_smoother& smoother);
-
-    const int d_fft_len, d_cp_len, d_edge, d_len;
-    fft d_fft, d_ifft;
-    std::vector<channel_smoother> d_smoothers; // narrowest first
-    channel_smoother* d_chosen = nullptr;
-    samples d_reference; // takes the long symbol and the window's head start out
-    samples d_taper, d_rotation, d_mean, d_difference, d_dc_shape, d_smoothed, d_dc_smoothed,
-        d_spike_shape, d_dc_part;
-    sample d_dc_smoothed_at_dc;
-    double d_dc_shape_cfo = std::numeric_limits<double>::infinity();
-    std::vector<float> d_profile;
-    channel_estimate d_estimate{};
-    dc_estimate d_frame_dc{}; // from the last frame alone
-    dc_estimate d_dc{};
+    const std::unique_ptr<channel_sounder> d_sounder;
 };
 
 } // namespace gr::ici::kernel

@@ -8,6 +8,8 @@
 
 namespace gr::ici::kernel {
 
+class cfo_refiner;
+
 /*!
  * Runs the estimator that the link is configured with. The preamble always gives the
  * timing and the whole spacings; the estimator gives the fraction.
@@ -16,20 +18,17 @@ class link_cfo
 {
 public:
     explicit link_cfo(const frame_layout& layout);
+    link_cfo(const link_cfo& other);
+    ~link_cfo();
 
     //! From the frame's start: the preamble and the first two header symbols.
-    int samples_needed() const { return static_cast<int>(d_frame.size()); }
+    int samples_needed() const;
 
+    //! Mends `mark.cfo` and its variance. `frame` points at the frame's first sample.
     void refine(const sample* frame, frame_mark& mark);
 
 private:
-    std::optional<double> residual();
-
-    const frame_layout& d_layout;
-    const samples d_preamble;
-    classen_estimator d_classen;
-    ekf_estimator d_ekf;
-    samples d_frame;
+    const std::unique_ptr<cfo_refiner> d_refiner;
 };
 
 } // namespace gr::ici::kernel

@@ -10,26 +10,30 @@ namespace gr::ici::kernel {
 enum class link_estimator { none, cyclic_prefix, repeated, moose, classen, ekf };
 
 const std::vector<std::string>& link_estimator_names();
+link_estimator parse_link_estimator(const std::string& name);
 
-//! The packet link's settings. Python's ici.LinkConfig documents each.
+//! The packet link's settings. A bad one throws std::invalid_argument where it is used.
 struct link_config {
     // Both ends must agree on these.
-    int fft_len = 64;
-    int cp_len = 16;
-    int self_cancel = 1;
-    std::vector<float> pulse_weights; // a receive window; it lengthens the prefix
+    int fft_len = 64;    //!< carriers: a multiple of 16 from 64 to 32768
+    int cp_len = 16;     //!< the cyclic prefix in samples, up to fft_len; echoes should be shorter
+    int self_cancel = 1; //!< carriers to a symbol, 2 to 4, for ICI self-cancellation; 1 is off
+    //! A receive window of 1 to 4 times fft_len samples, or none. Weights fft_len apart sum to 1.
+    //! What it has beyond fft_len lengthens the prefix.
+    std::vector<float> pulse_weights;
 
     // The transmitter's: the header tells the receiver.
-    std::string modulation = "qpsk";
-    std::string fec = "none";
-    double amplitude = 0.25;
+    std::string modulation = "qpsk"; //!< bpsk, qpsk, 8psk, 16qam, 64qam, dbpsk, dqpsk or d8psk
+    std::string fec = "none";        //!< none, or conv for the K=7 rate-1/2 code
+    double amplitude = 0.25; //!< a frame's RMS; one whose peak would pass 1 is turned down whole
 
     // The receiver's.
+    //! moose, cyclic_prefix, repeated, classen, ekf, or none to leave the offset in.
     std::string estimator = "moose";
-    double max_cfo = 16;
-    double threshold = 0.25;
-    bool receive_window = true;
-    int repair_bits = 4;
+    double max_cfo = 16;        //!< the largest offset to search for, in spacings
+    double threshold = 0.25;    //!< the preamble detector's coherence, 0.05 to 0.95
+    bool receive_window = true; //!< whether to use the part of the prefix that echoes leave clean
+    int repair_bits = 4;        //!< the weakest bits to try flipping when the CRC fails, 0 to 8
 };
 
 //! A checked configuration and the sizes that follow from it.
@@ -49,8 +53,8 @@ struct frame_layout {
     coding fec;
     link_estimator estimator;
     carrier_plan plan;
-    int prefix_len;
-    int symbol_len;
+    int prefix_len; //!< samples: cp_len, and what a pulse adds
+    int symbol_len; //!< samples, with the prefix
     int n_header_symbols;
 };
 

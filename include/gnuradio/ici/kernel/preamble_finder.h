@@ -1,28 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ici/kernel/frame_report.h>
 #include <gnuradio/ici/kernel/repetition_detector.h>
 #include <gnuradio/ici/kernel/symbol_matcher.h>
 
 namespace gr::ici::kernel {
 
-struct frame_mark {
-    int64_t start;      //!< the frame's first sample, on the strongest path
-    int64_t settled_at; //!< the length of stream that it took to find
-    double cfo;
-    double cfo_variance;
-    double snr_db;
-};
+class acquisition;
 
 //! Finds preambles in a stream, with their total CFO and their SNR.
 class preamble_finder
 {
 public:
-    //! For the link's preamble, which for 64 carriers is 802.11a's.
+    /*!
+     * For the link's preamble, which for 64 carriers is 802.11a's.
+     * \param fft_len    carriers: a multiple of 16 from 64 to 32768
+     * \param max_cfo    the largest offset to search for, in spacings
+     * \param threshold  the detector's, 0.05 to 0.95: a lower one finds weaker frames
+     */
     preamble_finder(int fft_len, double max_cfo, double threshold);
 
     //! For the two sync words of gr-digital's ofdm_tx. `sync_word` is the second, in FFT order.
     preamble_finder(const samples& sync_word, int cp_len, double max_cfo, double threshold);
+    ~preamble_finder();
 
     //! Starts a new stream, whose first sample is at `position`.
     void reset(int64_t position);
@@ -42,28 +43,8 @@ public:
     const sample_window& window() const { return d_window; }
 
 private:
-    //! Where a preamble's parts lie, from its first sample.
-    struct geometry {
-        repetition_detector::shape repetition;
-        int repetition_end;
-        float repetition_sign; // -1 where the period comes back negated
-        int match_start, n_match_copies, symbol_start;
-        int fine_start, fine_lag;
-        int len;
-    };
-
-    preamble_finder(const geometry& parts, const samples& known_symbol, double max_cfo,
-                    double threshold);
-    std::optional<frame_mark> examine(const repetition_detector::hit& hit);
-
-    const geometry d_parts;
-    const int d_fft_len;
-    const double d_max_cfo;
-    repetition_detector d_detector;
-    symbol_matcher d_matcher;
+    const std::unique_ptr<acquisition> d_acquisition;
     sample_window d_window;
-    int64_t d_earliest_start = 0;
-    int64_t d_latest_start = 0;
 };
 
 } // namespace gr::ici::kernel

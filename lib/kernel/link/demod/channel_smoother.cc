@@ -11,10 +11,12 @@ namespace gr::ici::kernel {
 
 namespace {
 
+// The filters are designed for 30 dB: at a higher SNR their error stays below 64QAM's needs.
+constexpr double design_noise = 1e-3;
+
 //! The filter that predicts a carrier from those at `offsets`.
 std::vector<std::complex<double>> wiener_taps(const std::vector<int>& offsets, double reach)
 {
-    constexpr double design_noise = 1e-3;
     const auto correlation = [reach](int distance) {
         const double x = two_pi * reach * distance;
         return distance == 0 ? 1.0 : std::sin(x) / x;

@@ -10,6 +10,22 @@
 
 namespace gr::ici::kernel {
 
+namespace {
+
+// How steeply the weights cross over the spare prefix: 0 is flat, and 1 a full ramp. Noise rules
+// up to 10 dB, and ICI from 26 dB on; the slope grows evenly between.
+constexpr double slope_in_noise = 0.2;
+constexpr double noise_rules_to_db = 10;
+constexpr double slope_per_db = 0.05;
+
+double slope_at(double snr_db)
+{
+    return std::clamp(slope_in_noise + slope_per_db * (snr_db - noise_rules_to_db), slope_in_noise,
+                      1.0);
+}
+
+} // namespace
+
 symbol_window::symbol_window(const link_config& config)
     : d_config(config), d_fft_len(config.fft_len), d_fft(config.fft_len, fft::forward)
 {
@@ -28,7 +44,7 @@ void symbol_window::design(int first_delay, int last_delay, double snr_db)
     } else {
         d_offset = last_delay;
         d_weights.assign(d_fft_len + spare, 1);
-        const auto slope = static_cast<float>(std::clamp(snr_db / 20 - 0.3, 0.2, 1.0) / spare);
+        const auto slope = static_cast<float>(slope_at(snr_db) / spare);
         for (int i = 0; i < spare; i++) {
             d_weights[i] = 0.5F + slope * 0.5F * static_cast<float>(2 * i + 1 - spare);
             d_weights[d_fft_len + i] = 1 - d_weights[i];

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "link/formats/training.h"
 #include <gnuradio/ici/kernel/carrier_plan.h>
 #include <gnuradio/ici/kernel/coding.h>
 #include <gnuradio/ici/kernel/fft.h>
@@ -55,3 +56,9 @@ samples waveform(int fft_len)
 }
 
 } // namespace gr::ici::kernel::preamble
+
+gr::ici::kernel::training gr::ici::kernel::link_training(int fft_len)
+{
+    return { require_link_fft_len(fft_len), edge_carrier(fft_len), preamble::long_start(fft_len),
+             preamble::long_spectrum(fft_len), preamble::waveform(fft_len) };
+}

@@ -10,6 +10,15 @@
 
 namespace gr::ici::kernel {
 
+namespace {
+
+// One clean path scores about 0.8, and a wrong offset about 2 / fft_len.
+constexpr float decisive_peakiness = 0.3F;
+// Spacings. It keeps an offset of exactly max_cfo in reach of a noisy alias.
+constexpr double cfo_margin = 0.5;
+
+} // namespace
+
 symbol_matcher::symbol_matcher(const samples& spectrum)
     : d_fft_len(static_cast<int>(spectrum.size())), d_spectrum_twice(2 * d_fft_len),
       d_best_response(d_fft_len), d_fft(d_fft_len, fft::forward), d_ifft(d_fft_len, fft::inverse)
@@ -32,17 +41,15 @@ symbol_matcher::match symbol_matcher::find(const sample* in, int n_copies, doubl
     scale(spectrum, 1 / std::sqrt(energy(spectrum, n)), d_spectrum_twice.data(), n);
     std::copy_n(d_spectrum_twice.data(), n, d_spectrum_twice.data() + n);
 
-    // The margin keeps an offset of exactly max_cfo in reach of a noisy alias.
-    const double reach = std::min(max_cfo + 0.5, n / 2.0);
+    const double reach = std::min(max_cfo + cfo_margin, n / 2.0);
     const int lowest = std::min(0, static_cast<int>(std::ceil((-reach - cfo_alias) / alias_step)));
     const int highest = std::max(0, static_cast<int>(std::floor((reach - cfo_alias) / alias_step)));
     match best{ cfo_alias, 0, 0 };
     float best_peakiness = 0;
-    // The last symbol's offset goes first. No wrong one comes near a decisive score.
-    constexpr float decisive = 0.3F;
+    // The last symbol's offset goes first.
     const int n_trials = highest - lowest + 1;
     const auto likeliest = static_cast<int>(std::lround((d_last_cfo - cfo_alias) / alias_step));
-    for (int trial = 0; trial < n_trials && best_peakiness < decisive; trial++) {
+    for (int trial = 0; trial < n_trials && best_peakiness < decisive_peakiness; trial++) {
         const int shift = (lowest + wrap_index(likeliest + trial - lowest, n_trials)) * alias_step;
         multiply(&d_spectrum_twice[wrap_index(shift, n)], d_reference.data(), d_ifft.in(), n);
         const sample* response = d_ifft.execute();

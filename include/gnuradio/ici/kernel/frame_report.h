@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ici/kernel/frame_header.h>
+
+namespace gr::ici::kernel {
+
+//! What acquisition knows of a frame. Positions count samples from the stream's first.
+struct frame_mark {
+    int64_t start;       //!< the frame's first sample, on the strongest path
+    int64_t settled_at;  //!< the length of stream that it took to find
+    double cfo;          //!< in spacings, whole ones included
+    double cfo_variance; //!< in spacings squared
+    double snr_db;       //!< the frame's power over the noise's, per sample
+};
+
+//! What the receiver made of a frame.
+struct frame_report {
+    int64_t start = 0; //!< the frame's first sample, counted from the receiver's first
+    double cfo = 0;    //!< in spacings; for a good coherent frame, the mean over the frame
+    double snr_db = 0; //!< the frame's power over the noise's, per sample, up to 60 dB
+    std::optional<frame_header> header; //!< nothing if it was damaged
+    bool crc_ok = false;
+    int repaired_bits = 0; //!< flipped to make the CRC hold
+    bytes payload;         //!< as received, also when the CRC fails; empty if the frame was cut off
+    samples cells;         //!< the payload's equalised symbols, if they were asked for
+};
+
+} // namespace gr::ici::kernel

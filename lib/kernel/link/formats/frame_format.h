@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/formats/training.h"
+#include <gnuradio/ici/kernel/carrier_plan.h>
+#include <gnuradio/ici/kernel/constellation.h>
+
+#include <optional>
+
+namespace gr::ici::kernel {
+
+struct frame_report;
+
+//! Where a frame's cells lie in time and frequency. Lengths are in samples.
+struct frame_grid {
+    int symbol_len() const { return preamble.fft_len + prefix_len; }
+    //! From the frame's start to that of the symbol `index` after the preamble.
+    int symbol_start(int index) const { return preamble.len() + index * symbol_len(); }
+
+    training preamble;
+    carrier_plan plan;
+    int group;      //!< the carriers of one cell
+    int cp_len;     //!< the part of the prefix that is there for echoes
+    int prefix_len; //!< all of it
+};
+
+//! A run of symbols that are read alike: the header, or the payload.
+struct frame_section {
+    const constellation* points;
+    int n_symbols;
+    int n_cells; //!< that carry bits, in each symbol; they come first
+};
+
+//! All that the receiver knows of one kind of frame. It is called once a symbol at most.
+class frame_format
+{
+public:
+    virtual ~frame_format() = default;
+
+    virtual const frame_grid& grid() const = 0;
+
+    //! The pilot cells, +1 or -1, of the symbol `index` after the preamble.
+    virtual void write_pilots(int index, sample* cells) const = 0;
+
+    virtual frame_section header() const = 0;
+
+    // These two take a section's soft bits, which they may overwrite, and fill in the report.
+
+    //! The payload that follows, or nothing if the header is damaged.
+    virtual std::optional<frame_section> read_header(float* soft, frame_report& report) = 0;
+    virtual void read_payload(float* soft, frame_report& report) = 0;
+};
+
+} // namespace gr::ici::kernel

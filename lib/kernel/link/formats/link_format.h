@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/formats/frame_format.h"
+#include <gnuradio/ici/kernel/frame_bits.h>
+
+namespace gr::ici::kernel {
+
+//! The link's own frame: see docs/frame-format.md.
+class link_format final : public frame_format
+{
+public:
+    explicit link_format(const link_config& config);
+    link_format(const link_format&) = delete;
+    link_format& operator=(const link_format&) = delete;
+
+    const frame_grid& grid() const override { return d_grid; }
+    void write_pilots(int index, sample* cells) const override;
+    frame_section header() const override;
+    std::optional<frame_section> read_header(float* soft, frame_report& report) override;
+    void read_payload(float* soft, frame_report& report) override;
+
+private:
+    const frame_layout d_layout;
+    const frame_grid d_grid;
+    bit_decoder d_decoder;
+};
+
+} // namespace gr::ici::kernel

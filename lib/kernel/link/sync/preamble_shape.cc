@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "link/sync/preamble_shape.h"
+#include <gnuradio/ici/kernel/carrier_plan.h>
+
+namespace gr::ici::kernel {
+
+preamble_shape preamble_shape::of(const training& preamble)
+{
+    const int n = preamble.fft_len;
+    preamble_shape parts{};
+    parts.repetition_end = preamble.long_start - n / 2;
+    parts.repetition = { preamble.short_period(), 1,
+                         parts.repetition_end / preamble.short_period() - 1 };
+    parts.repetition_sign = 1;
+    parts.known_symbol = preamble.long_spectrum;
+    parts.symbol_start = preamble.long_start;
+    // From the middle of the guard, which leaves room for echoes on both sides.
+    parts.match_start = parts.fine_start = parts.symbol_start - n / 4;
+    parts.n_match_copies = 2;
+    parts.fine_lag = n;
+    parts.len = preamble.len();
+    return parts;
+}
+
+preamble_shape preamble_shape::of_sync_words(const samples& sync_word, int cp_len)
+{
+    const int n = require_link_fft_len(static_cast<int>(sync_word.size()));
+    require_range("cp_len", cp_len, 0, n);
+    preamble_shape parts{};
+    parts.repetition = { n / 4, 2, 2 + 4 * cp_len / n };
+    parts.repetition_end = n + cp_len;
+    parts.repetition_sign = -1; // the first word is on odd carriers
+    parts.known_symbol = sync_word;
+    parts.symbol_start = n + 2 * cp_len;
+    parts.match_start = parts.symbol_start - cp_len / 2;
+    parts.n_match_copies = 1;
+    parts.fine_start = cp_len / 2;
+    parts.fine_lag = n / 2;
+    parts.len = 2 * (n + cp_len);
+    return parts;
+}
+
+} // namespace gr::ici::kernel
