@@ -14,24 +14,6 @@ BUILD = ROOT / "build"
 PYTHON = (BUILD / "bin/python3").resolve()
 SLOW_S = 600
 
-OUTSIDE_CMAKE = """
-cmake_minimum_required(VERSION 3.22)
-project(outside CXX C)
-find_package(gnuradio-ici 1.0 REQUIRED)
-add_executable(outside main.cc)
-target_link_libraries(outside gnuradio::gnuradio-ici)
-"""
-OUTSIDE_PROGRAM = """
-#include <gnuradio/ici/cfo_injector.h>
-#include <gnuradio/ici/kernel/frame_encoder.h>
-#include <iostream>
-int main()
-{
-    std::cout << gr::ici::cfo_injector::make(64, 0.25)->cfo() << " "
-              << gr::ici::kernel::frame_encoder({}).frame_len(96);
-}
-"""
-
 
 def clean_shell(here, script):
     environment = {"HOME": str(here), "PATH": "/usr/local/bin:/usr/bin:/bin", "LANG": "C.UTF-8"}
@@ -101,15 +83,12 @@ def test_own_prefix_and_an_outside_program(here):
     assert_works(
         here, "own/bin/gr_ici doctor --register" + checks("own/bin/gr_ici"), "site-packages"
     )
-    (here / "CMakeLists.txt").write_text(OUTSIDE_CMAKE)
-    (here / "main.cc").write_text(OUTSIDE_PROGRAM)
-    assert (
-        clean_shell(
-            here,
-            "cmake -B out -DCMAKE_PREFIX_PATH=$PWD/own >&2; cmake --build out >&2; out/outside",
-        )
-        == "0.25 1120"
+    out = clean_shell(
+        here,
+        f"cmake -S {ROOT / 'tests/released'} -B out -DCMAKE_PREFIX_PATH=$PWD/own >&2\n"
+        "cmake --build out >&2; out/outside",
     )
+    assert out.splitlines() == ["cfo 325", "dc 50", "hello", "seq 7 1", "block 0.25"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(outside CXX C)
+find_package(gnuradio-ici 1.0 REQUIRED)
+add_executable(outside main.cc)
+target_link_libraries(outside gnuradio::gnuradio-ici)
