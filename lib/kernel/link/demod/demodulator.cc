@@ -13,8 +13,8 @@ namespace {
 
 // New taps cost about a symbol's work, so at this pace they add a sixteenth.
 constexpr int symbols_per_refresh = 16;
-constexpr double tolerated_cfo = 0.004;   // spacings: leaves ICI 43 dB down
-constexpr double tolerated_turns = 0.001; // an error 44 dB down
+constexpr double tolerated_cfo = 0.004;    // spacings: leaves ICI 43 dB down
+constexpr double negligible_turns = 0.001; // an error 44 dB down
 // Twenty times a bad crystal's. Only a tracker misled by NaN or noise claims more.
 constexpr double worst_clock_error = 2e-3;
 
@@ -91,7 +91,7 @@ void demodulator::decide_and_track(const constellation& points, double left_dela
 
 void demodulator::turn_cells(double turns)
 {
-    if (!(std::abs(turns) > tolerated_turns))
+    if (!(std::abs(turns) > negligible_turns))
         return;
     vectorised([n = static_cast<int>(d_cells.size()), cells = d_cells.data(),
                 turn = phasor(to_fixed(turns))] {
