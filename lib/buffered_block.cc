@@ -23,16 +23,26 @@ buffered_block::buffered_block(int n_out, int n_in) : d_n_out(n_out), d_n_in(n_i
     ask_for_large_buffers(*this);
 }
 
+bool buffered_block::check_topology(int /*ninputs*/, int /*noutputs*/)
+{
+    d_runs.look_at_buffers(*this);
+    return true;
+}
+
 bool buffered_block::start()
 {
     set_relative_rate(d_n_out, d_n_in);
-    if (nitems_read(0) != d_last_nitems_read) // a new buffer
-        d_n_left_in_input = 0;
+    if (d_runs.cause_of_start(*this) != run_watch::cause::unlock_without_loss) {
+        if (d_is_unfinished)
+            end_stream();
+        discard_output();
+    }
     return block::start();
 }
 
 bool buffered_block::stop()
 {
+    consume(0, std::exchange(d_n_left_in_input, 0)); // or it would count as lost
     ask_for_large_buffers(*this);
     return block::stop();
 }
@@ -69,16 +79,12 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& ninput_items,
             take_input(static_cast<const uint8_t*>(input_items[0]), n_seen, n);
         n_seen += n;
     }
-    if (d_is_unfinished && input_ends_after(n_seen)) {
-        finish();
-        hold_from(queued_position());
-        d_is_unfinished = false;
-    }
+    if (d_is_unfinished && input_ends_after(n_seen))
+        end_stream();
     // A block without outputs is not called once its input is empty and done. An item that
     // it leaves there gets it the call in which it finishes.
     d_n_left_in_input = output_items.empty() && d_is_unfinished ? std::min(n_seen, 1) : 0;
     consume(0, n_seen - d_n_left_in_input);
-    d_last_nitems_read = nitems_read(0);
     return emit(noutput_items, output_items);
 }
 
@@ -98,6 +104,21 @@ void buffered_block::take_input(const uint8_t* in, int first, int n)
         },
         [&](const tag_t& tag) { d_tags_here.push_back(tag); });
     d_is_unfinished = true;
+}
+
+void buffered_block::end_stream()
+{
+    finish();
+    hold_from(queued_position());
+    d_is_unfinished = false;
+}
+
+void buffered_block::discard_output()
+{
+    for (auto& queued : d_queues)
+        queued.discard_before(queued.end());
+    d_queued_tags.clear();
+    d_n_emitted = queued_position();
 }
 
 int buffered_block::emit(int noutput_items, gr_vector_void_star& output_items)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "block_tools.h"
+#include "run_watch.h"
 #include <gnuradio/ici/kernel/stream_window.h>
 
 #include <gnuradio/block.h>
@@ -14,12 +15,16 @@ namespace gr::ici {
  * The base of blocks whose output lags their input. It queues the output and its tags, and
  * calls finish() at the end of the stream, while messages can still be delivered.
  *
+ * After stop(), or an unlock() at which GNU Radio dropped items, a new stream begins: the old
+ * one is finished, and its queued output is dropped too. Any other unlock() loses nothing.
+ *
  * Positions count items since the block was made. Unlike nitems_read(), they do not start
  * again when the flowgraph does.
  */
 class buffered_block : virtual public gr::block
 {
 public:
+    bool check_topology(int ninputs, int noutputs) override;
     bool start() override;
     bool stop() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
@@ -35,6 +40,7 @@ protected:
     virtual void take(const void* in, int n) = 0;
     //! Takes the tags, never none, on the item at input_position(), before that item.
     virtual void take_tags(const std::vector<tag_t>& tags) = 0;
+    //! The stream ends. Queues what is held; the next item taken is a new stream's first.
     virtual void finish() = 0;
 
     int64_t input_position() const { return d_n_taken; }
@@ -60,6 +66,8 @@ private:
     int64_t n_ready() const;
     bool input_ends_after(int n_items) const;
     void take_input(const uint8_t* in, int first, int n);
+    void end_stream();
+    void discard_output();
     int emit(int noutput_items, gr_vector_void_star& output_items);
 
     const int d_n_out, d_n_in;
@@ -73,7 +81,7 @@ private:
     int64_t d_held_from = INT64_MAX;
     bool d_is_unfinished = false;
     int d_n_left_in_input = 0; // taken, but not consumed
-    uint64_t d_last_nitems_read = 0;
+    run_watch d_runs;
 };
 
 } // namespace gr::ici

@@ -23,13 +23,21 @@ private:
 
     void take_tags(const std::vector<tag_t>& tags) override
     {
-        queue_tags(d_resampler.output_position(input_position()), tags);
+        queue_tags(output_position(input_position()), tags);
     }
 
     void finish() override
     {
         d_resampler.end_stream();
         drain();
+        d_resampler.reset();
+        d_input_origin = input_position();
+        d_output_origin = queued_position();
+    }
+
+    int64_t output_position(int64_t input) const
+    {
+        return d_output_origin + d_resampler.output_position(input - d_input_origin);
     }
 
     void drain()
@@ -39,6 +47,8 @@ private:
     }
 
     kernel::clock_resampler d_resampler;
+    int64_t d_input_origin = 0; // of the present stream
+    int64_t d_output_origin = 0;
 };
 
 clock_offset::sptr clock_offset::make(double ppm)

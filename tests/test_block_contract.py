@@ -5,10 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs, kernels
-from harness import TIMEOUT_S, encode, make_source, run
+from harness import (
+    TIMEOUT_S,
+    LiveSource,
+    encode,
+    make_sink,
+    make_source,
+    read_sink,
+    relock,
+    restart,
+    run,
+    running,
+    wake,
+)
 from signals import air, ofdm, qpsk, through
 
 RNG = np.random.default_rng(0)
@@ -30,6 +43,7 @@ class Case:
     moved_tag: int | None = 10  # where a tag on item 10 comes out
     dtype: type = np.complex64
     setters: dict = field(default_factory=dict)
+    has_memory: bool = False  # its noise or its estimate outlasts a stream
 
 
 def estimator(method, **settings):
@@ -59,15 +73,16 @@ CASES = {
         method: estimator(method, training=ofdm(VECTORS[:2], 16))
         for method in ("ekf", "ekf_one_state", "ekf_tracking")
     },
-    "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None),
-    "dc_remover": Case(ici.dc_remover, FRAMES + 1),
+    "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None, has_memory=True),
+    "dc_remover": Case(ici.dc_remover, FRAMES + 1, has_memory=True),
     "clock_offset": Case(lambda: ici.clock_offset(10_000), FRAMES, round(len(FRAMES) / 1.01)),
     "channel": Case(
         lambda: ici.channel(64, 0.3, 20, echoes=[1, 0.5], doppler=0.01, dc=1, iq_gain_db=1),
         FRAMES,
         setters={"set_cfo": 1, "set_snr_db": 10, "set_dc": 2},
+        has_memory=True,
     ),
-    "stock_rx_frontend": Case(ici.stock_rx_frontend, FRAMES),
+    "stock_rx_frontend": Case(ici.stock_rx_frontend, FRAMES, has_memory=True),
     "self_cancel_mapper": Case(lambda: ici.self_cancel_mapper(128), VECTORS),
     "self_cancel_demapper": Case(lambda: ici.self_cancel_demapper(64, 4), VECTORS),
     "pulse_shaper": Case(lambda: ici.pulse_shaper(64, WEIGHTS, 6), VECTORS, 50 * 74 + 6, 740),
@@ -86,6 +101,11 @@ CASES = {
     ),
 }
 each_block = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+def cases_but(*names):
+    kept = {name: case for name, case in CASES.items() if name not in names}
+    return pytest.mark.parametrize("case", kept.values(), ids=kept)
 
 
 @each_block
@@ -108,11 +128,7 @@ def test_output_and_tags_do_not_depend_on_the_cuts(case):
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e-41])
-@pytest.mark.parametrize(
-    "case",
-    [case for case in CASES.values() if case.data is not STEPS],
-    ids=[name for name in CASES if name != "differential_encoder"],
-)
+@cases_but("differential_encoder")
 def test_recovers(case, value):
     clean = np.concatenate([case.data] * 3)
     spoiled = clean.copy()
@@ -132,7 +148,7 @@ def test_recovers(case, value):
 @each_block
 def test_restart_lock_and_setters(case):
     flowgraph, block = gr.top_block(), case.make()
-    sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+    sink = blocks.null_sink(item_size(block))
     flowgraph.connect(make_source(case.data, repeat=True), block, sink)
     stopping = threading.Event()
 
@@ -161,6 +177,90 @@ def test_restart_lock_and_setters(case):
         stopping.set()
         knobs.join()
         flowgraph.stop()
+
+
+def item_size(block):
+    return block.output_signature().sizeof_stream_item(0)
+
+
+@each_block
+def test_a_new_run_owes_nothing_to_one_that_was_cut_short(case):
+    flowgraph, block = gr.top_block(), case.make()
+    flowgraph.connect(
+        make_source(case.data, [(10, "stale", 1)], repeat=True),
+        block,
+        blocks.head(item_size(block), 37),
+        blocks.null_sink(item_size(block)),
+    )
+    flowgraphs.run(flowgraph, TIMEOUT_S, 101)
+    flowgraph.disconnect_all()
+
+    fresh, again = (
+        run(case.data, each, tags=[(10, "mark", 7)], dtype=case.dtype)
+        for each in (case.make(), block)
+    )
+    assert again.data.shape == fresh.data.shape
+    assert sorted(tag[:2] for tag in again.tags) == sorted(tag[:2] for tag in fresh.tags)
+    if not case.has_memory:  # an oscillator's phase runs on, so only the sizes agree
+        np.testing.assert_allclose(np.abs(again.data), np.abs(fresh.data), atol=1e-4)
+
+
+def await_rest(block, n_items, sink):
+    """Until `block` has taken `n_items`, and all that came of them is in the sink."""
+    flowgraphs.await_count(lambda: block.nitems_read(0), n_items, TIMEOUT_S)
+    wake(block)  # it takes this message only once its work is done
+    flowgraphs.await_count(lambda: block.nmsgs(pmt.intern("system")) == 0, True, TIMEOUT_S)
+    flowgraphs.await_count(lambda: sink.nitems_read(0), block.nitems_written(0), TIMEOUT_S)
+
+
+# A hierarchical block does not show when its buffers are empty.
+@cases_but("channel", "stock_rx_frontend", "blind_dpsk_rx")
+def test_lock_and_unlock_lose_nothing_that_a_block_holds(case):
+    tags = [(10, "mark", 7)]
+    flowgraph, block = gr.top_block(), case.make()
+    source, sink = LiveSource(case.data, tags), make_sink(block, case.dtype)
+    flowgraph.connect(source, block, sink)
+    with running(flowgraph):
+        for n_items in (len(case.data) // 3, len(case.data) // 2):
+            source.give(n_items)
+            await_rest(block, n_items, sink)
+            flowgraph.lock()
+            flowgraph.unlock()
+        source.close()
+        flowgraphs.wait(flowgraph, TIMEOUT_S)
+    whole, got = (
+        run(case.data, case.make(), tags=tags, dtype=case.dtype),
+        read_sink(sink, block, case.dtype),
+    )
+    np.testing.assert_allclose(got.data, whole.data, atol=1e-6)
+    # GNU Radio counts offsets from the last unlock().
+    assert sorted(tag[1] for tag in got.tags) == sorted(tag[1] for tag in whole.tags)
+
+
+@pytest.mark.parametrize(
+    "make_receiver",
+    [
+        lambda: ici.pulse_receiver(64, np.arange(80) >= 16, prefix_len=16),
+        lambda: ici.symbol_fft(64, 16, range(64)),
+    ],
+    ids=["pulse_receiver", "symbol_fft"],
+)
+@pytest.mark.parametrize("interrupt", [restart, relock])
+def test_symbols_stay_aligned_when_buffers_are_emptied(make_receiver, interrupt):
+    flowgraph, probe = gr.top_block(), blocks.probe_signal_vc(64)
+    flowgraph.connect(
+        make_source(VECTORS[:1], repeat=True),
+        ici.pulse_shaper(64, np.ones(80), prefix_len=16),
+        ici.cfo_corrector(),
+        blocks.copy(gr.sizeof_gr_complex),
+        make_receiver(),
+        probe,
+    )
+    with running(flowgraph):
+        for _ in range(5):
+            flowgraphs.await_count(lambda: probe.nitems_read(0), 10, TIMEOUT_S)
+            np.testing.assert_allclose(probe.level(), VECTORS[0], atol=1e-4)
+            interrupt(flowgraph)
 
 
 @pytest.mark.parametrize(

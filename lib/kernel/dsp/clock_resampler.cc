@@ -19,8 +19,14 @@ clock_resampler::clock_resampler(double ppm)
                                                 std::cyl_bessel_i(0, kaiser_beta)));
         }
     }
+    reset();
+}
+
+void clock_resampler::reset()
+{
     d_window.reset(-half_span);
     d_window.pad(half_span);
+    d_n_read = d_n_padded = 0;
 }
 
 void clock_resampler::push(const sample* in, int n) { d_window.append(in, n); }

@@ -17,6 +17,8 @@ public:
     void push(const sample* in, int n);
     //! Lets read() reach the last sample.
     void end_stream();
+    //! Starts a new stream. Positions count from its first sample.
+    void reset();
 
     //! How many samples read() can give.
     int ready() const;
