@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "block_tools.h"
+#include "run_watch.h"
 #include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/ofdm_tx.h>
 
@@ -36,14 +37,39 @@ public:
     uint64_t n_dropped() const override { return d_n_dropped; }
     uint64_t n_queued() const override { return d_n_accepted - d_n_sent; }
 
+    bool check_topology(int /*ninputs*/, int /*noutputs*/) override
+    {
+        d_runs.look_at_buffers(*this);
+        return true;
+    }
+
+    bool start() override
+    {
+        const run_watch::cause cause = d_runs.cause_of_start(*this);
+        if (cause == run_watch::cause::new_run)
+            d_was_closed = false;
+        if (cause != run_watch::cause::unlock_without_loss)
+            leave_cut_burst();
+        return ofdm_tx::start();
+    }
+
+    // The scheduler forgets finished() at unlock().
+    bool stop() override
+    {
+        d_was_closed = is_closed();
+        return ofdm_tx::stop();
+    }
+
     int work(int noutput_items, gr_vector_const_void_star& /*in*/,
              gr_vector_void_star& output_items) override
     {
         auto* out = static_cast<sample*>(output_items[0]);
         int done = 0;
-        while (done < noutput_items && (d_n_written < d_burst_len || start_burst(done)))
+        while (done < noutput_items && (d_n_written < d_burst_len || start_burst()))
             done += write_burst(out, done, noutput_items - done);
-        if (!d_continuous || finished())
+        if (is_closed() && done == 0)
+            return WORK_DONE;
+        if (!d_continuous || is_closed())
             return done;
         std::fill(out + done, out + noutput_items, 0);
         return noutput_items;
@@ -51,6 +77,19 @@ public:
 
 private:
     static size_t memory_of(const pmt::pmt_t& payload) { return pmt::length(payload) + 128; }
+
+    bool is_closed() { return d_was_closed || finished(); }
+
+    //! A stream starts with a whole burst. A frame that was cut goes again; a whole one must not.
+    void leave_cut_burst()
+    {
+        if (d_n_written < static_cast<int64_t>(d_frame.size())) {
+            d_n_written = 0;
+        } else if (d_n_written < d_burst_len) {
+            d_n_written = d_burst_len;
+            d_n_sent++;
+        }
+    }
 
     void accept(const pmt::pmt_t& pdu)
     {
@@ -78,7 +117,7 @@ private:
         }
     }
 
-    bool start_burst(int offset)
+    bool start_burst()
     {
         // The end of the stream may have been announced before the last PDUs were handled.
         for (pmt::pmt_t pdu; d_queue.empty() && (pdu = delete_head_nowait(d_in_port));)
@@ -99,13 +138,15 @@ private:
         d_n_written = 0;
         d_burst_len =
             (static_cast<int64_t>(d_frame.size()) + d_gap + d_pad_to - 1) / d_pad_to * d_pad_to;
-        add_item_tag(0, nitems_written(0) + offset, d_uses_length_tag ? d_length_key : d_sob_key,
-                     d_uses_length_tag ? pmt::from_long(d_burst_len) : pmt::PMT_T);
         return true;
     }
 
     int write_burst(sample* out, int offset, int room)
     {
+        if (d_n_written == 0)
+            add_item_tag(0, nitems_written(0) + offset,
+                         d_uses_length_tag ? d_length_key : d_sob_key,
+                         d_uses_length_tag ? pmt::from_long(d_burst_len) : pmt::PMT_T);
         const auto n = static_cast<int>(std::min<int64_t>(room, d_burst_len - d_n_written));
         const auto n_frame =
             std::clamp<int64_t>(static_cast<int64_t>(d_frame.size()) - d_n_written, 0, n);
@@ -140,6 +181,8 @@ private:
     kernel::samples d_frame;
     int64_t d_burst_len = 0;
     int64_t d_n_written = 0;
+    run_watch d_runs;
+    bool d_was_closed = false;
 
     std::atomic<uint64_t> d_n_accepted = 0;
     std::atomic<uint64_t> d_n_sent = 0;

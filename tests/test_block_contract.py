@@ -263,6 +263,45 @@ def test_symbols_stay_aligned_when_buffers_are_emptied(make_receiver, interrupt)
             interrupt(flowgraph)
 
 
+@pytest.mark.parametrize(("gap", "first_seq"), [(0, 0), (10_000_000, 1)], ids=["frame", "gap"])
+def test_transmitter_that_was_cut_short_starts_with_a_whole_burst(gap, first_seq):
+    """Only a frame that was itself cut is sent again."""
+    payloads = [bytes(4095), b"next"]
+    config = ici.LinkConfig(modulation="bpsk", self_cancel=2)
+    frames, transmitter = encode(payloads, config), ici.ofdm_tx(config, gap)
+    for payload in payloads:
+        flowgraphs.send(transmitter, payload)
+    n_first_run = len(frames[0]) if gap else 1  # the rest of a frame does not fit the buffer
+    run(None, transmitter, blocks.head(gr.sizeof_gr_complex, n_first_run))
+    frame = frames[first_seq]
+    flowgraphs.close(transmitter)
+    out = run(None, transmitter, blocks.head(gr.sizeof_gr_complex, len(frame)))
+    assert out.tags == [(0, "packet_len", len(frame) + gap)]
+    assert np.array_equal(out.data, frame)
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_closed_transmitter_ends_after_lock_and_unlock(continuous):
+    flowgraph, transmitter = gr.top_block(), ici.ofdm_tx(gap=100_000, continuous=continuous)
+    valve, sink = blocks.throttle(gr.sizeof_gr_complex, 1e5), blocks.null_sink(gr.sizeof_gr_complex)
+    flowgraph.connect(transmitter, valve, sink)
+    for _ in range(100):
+        flowgraphs.send(transmitter, b"x")
+    flowgraphs.close(transmitter)
+    with running(flowgraph):
+        flowgraphs.await_count(transmitter.finished, True, TIMEOUT_S)
+        valve.set_sample_rate(1e12)
+        relock(flowgraph)
+        relock(flowgraph)
+        flowgraphs.wait(flowgraph, TIMEOUT_S)
+    assert transmitter.n_sent() == 100
+
+    with running(flowgraph):  # a new run finds it open again
+        for n_sent in (101, 102):
+            flowgraphs.send(transmitter, b"x")
+            flowgraphs.await_count(transmitter.n_sent, n_sent, TIMEOUT_S)
+
+
 @pytest.mark.parametrize(
     ("make", "arguments", "named"),
     [
