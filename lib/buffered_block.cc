@@ -7,7 +7,8 @@
 
 namespace gr::ici {
 
-buffered_block::buffered_block(int n_out, int n_in) : d_n_out(n_out), d_n_in(n_in)
+buffered_block::buffered_block(int n_out, int n_in, const std::vector<std::string>& message_ports)
+    : d_n_out(n_out), d_n_in(n_in), d_outbox(*this, message_ports)
 {
     read_signatures();
 }
@@ -79,8 +80,10 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& ninput_items,
             take_input(static_cast<const uint8_t*>(input_items[0]), n_seen, n);
         n_seen += n;
     }
-    if (d_is_unfinished && input_ends_after(n_seen))
+    if (d_is_unfinished && input_ends_after(n_seen)) {
         end_stream();
+        d_outbox.await_readers();
+    }
     // A block without outputs is not called once its input is empty and done. An item that
     // it leaves there gets it the call in which it finishes.
     d_n_left_in_input = output_items.empty() && d_is_unfinished ? std::min(n_seen, 1) : 0;
@@ -103,12 +106,14 @@ void buffered_block::take_input(const uint8_t* in, int first, int n)
             d_n_taken += count;
         },
         [&](const tag_t& tag) { d_tags_here.push_back(tag); });
+    d_outbox.send();
     d_is_unfinished = true;
 }
 
 void buffered_block::end_stream()
 {
     finish();
+    d_outbox.send();
     hold_from(queued_position());
     d_is_unfinished = false;
 }

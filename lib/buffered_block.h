@@ -2,6 +2,7 @@
 #pragma once
 
 #include "block_tools.h"
+#include "outbox.h"
 #include "run_watch.h"
 #include <gnuradio/ici/kernel/stream_window.h>
 
@@ -12,8 +13,8 @@
 namespace gr::ici {
 
 /*!
- * The base of blocks whose output lags their input. It queues the output and its tags, and
- * calls finish() at the end of the stream, while messages can still be delivered.
+ * The base of blocks whose output lags their input. It queues the output, its tags and the
+ * messages. At the end of the stream it calls finish(), and sees the last messages delivered.
  *
  * After stop(), or an unlock() at which GNU Radio dropped items, a new stream begins: the old
  * one is finished, and its queued output is dropped too. Any other unlock() loses nothing.
@@ -33,8 +34,8 @@ public:
                      gr_vector_void_star& output_items) override;
 
 protected:
-    //! About `n_out` items come of `n_in`.
-    buffered_block(int n_out, int n_in);
+    //! About `n_out` items come of `n_in`. Message ports are then known by their index.
+    buffered_block(int n_out, int n_in, const std::vector<std::string>& message_ports = {});
 
     //! Takes the items from input_position() on.
     virtual void take(const void* in, int n) = 0;
@@ -58,6 +59,7 @@ protected:
 
     void queue_tag(int64_t position, const pmt::pmt_t& key, const pmt::pmt_t& value);
     void queue_tags(int64_t position, const std::vector<tag_t>& tags);
+    void queue_message(const pmt::pmt_t& message, int port = 0) { d_outbox.add(port, message); }
 
     static const tag_t* find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key);
 
@@ -71,6 +73,7 @@ private:
     int emit(int noutput_items, gr_vector_void_star& output_items);
 
     const int d_n_out, d_n_in;
+    outbox d_outbox;
     int d_input_item_size = 0;
     std::vector<int> d_item_sizes;
     std::vector<kernel::stream_window<uint8_t>> d_queues;

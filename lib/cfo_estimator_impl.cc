@@ -14,9 +14,8 @@ public:
     explicit cfo_estimator_impl(const kernel::estimator_config& config)
         : block("cfo_estimator", one_port(),
                 io_signature::makev(1, 3, { sizeof(sample), sizeof(float), sizeof(float) })),
-          buffered_block(1, 1), d_estimator(config)
+          buffered_block(1, 1, { "cfo" }), d_estimator(config)
     {
-        message_port_register_out(keys::cfo);
     }
 
     double cfo() const override { return d_cfo; }
@@ -60,7 +59,7 @@ private:
         }
         if (found.coherence)
             put(message, d_coherence_key, pmt::from_double(*found.coherence));
-        message_port_pub(keys::cfo, message);
+        queue_message(message);
 
         trace_up_to(found.segment_start);
         const kernel::ekf_trace& trace = d_estimator.trace();

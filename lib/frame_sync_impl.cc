@@ -13,10 +13,9 @@ class frame_sync_impl : public frame_sync, public buffered_block
 {
 public:
     explicit frame_sync_impl(std::unique_ptr<kernel::preamble_finder> finder)
-        : block("frame_sync", one_port(), one_port()), buffered_block(1, 1),
+        : block("frame_sync", one_port(), one_port()), buffered_block(1, 1, { "cfo" }),
           d_finder(std::move(finder))
     {
-        message_port_register_out(keys::cfo);
     }
 
     uint64_t n_frames() const override { return d_n_frames; }
@@ -56,7 +55,7 @@ private:
             put(message, keys::start, pmt::from_long(start));
             put(message, keys::snr_db, snr_db);
             put(message, keys::cfo, cfo);
-            message_port_pub(keys::cfo, message);
+            queue_message(message);
         }
     }
 

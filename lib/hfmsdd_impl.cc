@@ -14,10 +14,9 @@ public:
     explicit hfmsdd_impl(kernel::hfmsdd detector)
         : block("hfmsdd", one_port(detector.n_carriers()),
                 one_port<uint8_t>(detector.n_carriers())),
-          buffered_block(1, 1), d_detector(std::move(detector)),
+          buffered_block(1, 1, { "offset" }), d_detector(std::move(detector)),
           d_steps(d_detector.window() * d_detector.n_carriers())
     {
-        message_port_register_out(d_offset_port);
     }
 
     double offset() const override { return d_offset; }
@@ -56,10 +55,10 @@ private:
             return;
         d_has_published = true;
         d_offset = d_detector.offset();
-        message_port_pub(d_offset_port, pmt::cons(d_offset_port, pmt::from_double(d_offset)));
+        queue_message(pmt::cons(d_offset_key, pmt::from_double(d_offset)));
     }
 
-    const pmt::pmt_t d_offset_port = pmt::intern("offset");
+    const pmt::pmt_t d_offset_key = pmt::intern("offset");
     kernel::hfmsdd d_detector;
     kernel::bytes d_steps;
     int64_t d_n_outputs = 0; // those in the open window included

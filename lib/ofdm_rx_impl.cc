@@ -2,7 +2,6 @@
 
 #include "buffered_block.h"
 #include "keys.h"
-#include "outbox.h"
 #include <gnuradio/ici/kernel/frame_receiver.h>
 #include <gnuradio/ici/ofdm_rx.h>
 
@@ -15,7 +14,7 @@ class ofdm_rx_impl : public ofdm_rx, public buffered_block
 public:
     explicit ofdm_rx_impl(const kernel::link_config& config)
         : block("ofdm_rx", one_port(), io_signature::make(0, 1, sizeof(sample))),
-          buffered_block(1, 1),
+          buffered_block(1, 1, { "out", "stats" }),
           d_receiver(config, [this](const kernel::frame_report& frame) { report(frame); })
     {
         for (const auto& name : kernel::modulation_names())
@@ -31,7 +30,6 @@ private:
     {
         d_receiver.keep_cells(is_connected(0));
         d_receiver.process(static_cast<const sample*>(in), n);
-        d_outbox.send();
     }
 
     // UHD and Soapy sources set these at the start, after an overflow and on a retune.
@@ -50,8 +48,6 @@ private:
     {
         d_receiver.flush();
         d_stream_start = input_position();
-        d_outbox.send();
-        d_outbox.await_readers();
     }
 
     //! The entries that seldom change. A dict is an immutable list, so frames can share them.
@@ -89,11 +85,11 @@ private:
         if (!frame.payload.empty()) {
             const auto payload = pmt::init_u8vector(frame.payload.size(), frame.payload);
             if (frame.crc_ok)
-                d_outbox.add(out_port, kept = pmt::cons(stats, payload));
+                queue_message(kept = pmt::cons(stats, payload), out_port);
             else
                 put(stats, d_damaged_key, payload);
         }
-        d_outbox.add(stats_port, stats);
+        queue_message(stats, stats_port);
         (frame.crc_ok ? d_n_delivered : d_n_damaged)++;
 
         if (!frame.cells.empty()) {
@@ -104,7 +100,6 @@ private:
     }
 
     enum { out_port, stats_port };
-    outbox d_outbox{ *this, { "out", "stats" } };
     const pmt::pmt_t d_crc_ok_key = pmt::intern("crc_ok");
     const pmt::pmt_t d_seq_key = pmt::intern("seq");
     const pmt::pmt_t d_length_key = pmt::intern("length");

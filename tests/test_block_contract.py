@@ -1,6 +1,7 @@
 """What every block promises, whatever it computes."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -261,6 +262,45 @@ def test_symbols_stay_aligned_when_buffers_are_emptied(make_receiver, interrupt)
             flowgraphs.await_count(lambda: probe.nitems_read(0), 10, TIMEOUT_S)
             np.testing.assert_allclose(probe.level(), VECTORS[0], atol=1e-4)
             interrupt(flowgraph)
+
+
+class SlowReader(gr.basic_block):
+    """Notes if the end is announced while messages wait. GNU Radio may then drop them."""
+
+    def __init__(self):
+        super().__init__("slow_reader", None, None)
+        self.n_taken, self.was_overtaken = 0, False
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.take)
+
+    def take(self, _message):
+        if self.n_taken == 0:
+            time.sleep(0.03)  # long enough for a sender that does not wait to end
+        self.n_taken += 1
+        is_told_to_end = self.finished() or self.nmsgs(pmt.intern("system")) > 0
+        self.was_overtaken |= is_told_to_end and self.nmsgs(pmt.intern("in")) > 0
+
+
+def message_ports(block):
+    ports = block.message_ports_out()
+    return [pmt.symbol_to_string(pmt.vector_ref(ports, i)) for i in range(pmt.length(ports))]
+
+
+@pytest.mark.parametrize(
+    ("name", "port"),
+    [(name, port) for name, case in CASES.items() for port in message_ports(case.make())],
+)
+def test_last_messages_reach_their_reader(name, port):
+    case, n_copies = CASES[name], 3
+    data = np.concatenate([case.data] * n_copies)
+    tags = [(copy * len(case.data), "ici_frame", copy) for copy in range(n_copies)]
+    flowgraph, block, reader = gr.top_block(), case.make(), SlowReader()
+    flowgraph.connect(make_source(data, tags), block, blocks.null_sink(item_size(block)))
+    flowgraph.msg_connect(block, port, reader, "in")
+    flowgraphs.run(flowgraph, TIMEOUT_S)
+    sent = run(data, case.make(), tags=tags, ports=[port], dtype=case.dtype).messages[port]
+    assert reader.n_taken == len(sent) >= n_copies
+    assert not reader.was_overtaken
 
 
 @pytest.mark.parametrize(("gap", "first_seq"), [(0, 0), (10_000_000, 1)], ids=["frame", "gap"])
