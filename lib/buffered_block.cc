@@ -52,7 +52,7 @@ bool buffered_block::is_connected(int port) const { return port < detail()->nout
 
 int64_t buffered_block::n_ready() const
 {
-    return std::max<int64_t>(0, std::min(queued_position(), d_held_from) - d_n_emitted);
+    return std::max(first_taggable(), std::min(queued_position(), d_held_from)) - d_n_emitted;
 }
 
 bool buffered_block::input_ends_after(int n_items) const
@@ -99,22 +99,39 @@ void buffered_block::take_input(const uint8_t* in, int first, int n)
     split_at_tags(
         d_tags, origin, n,
         [&](int from, int count) {
-            if (!d_tags_here.empty())
+            if (!d_tags_here.empty()) {
+                d_bursts.take_tags(d_n_taken, d_tags_here);
                 take_tags(d_tags_here);
+            }
             d_tags_here.clear();
-            take(in + static_cast<size_t>(first + from) * d_input_item_size, count);
-            d_n_taken += count;
+            take_items(in + static_cast<size_t>(first + from) * d_input_item_size, count);
         },
         [&](const tag_t& tag) { d_tags_here.push_back(tag); });
     d_outbox.send();
     d_is_unfinished = true;
 }
 
+void buffered_block::take_items(const uint8_t* in, int n)
+{
+    if (const int64_t n_in_burst = d_bursts.end() - d_n_taken; 0 < n_in_burst && n_in_burst <= n) {
+        take(in, static_cast<int>(n_in_burst));
+        d_n_taken += n_in_burst;
+        end_burst();
+        d_n_released = queued_position();
+        in += n_in_burst * d_input_item_size;
+        n -= static_cast<int>(n_in_burst);
+    }
+    if (n > 0)
+        take(in, n);
+    d_n_taken += n;
+}
+
 void buffered_block::end_stream()
 {
     finish();
     d_outbox.send();
-    hold_from(queued_position());
+    d_n_released = queued_position();
+    d_bursts = {};
     d_is_unfinished = false;
 }
 
@@ -153,13 +170,22 @@ void buffered_block::queue_tag(int64_t position, const pmt::pmt_t& key, const pm
     tag.key = key;
     tag.value = value;
     tag.srcid = alias_pmt();
-    d_queued_tags.emplace(std::max(position, d_n_emitted), tag);
+    d_queued_tags.emplace(std::max(position, first_taggable()), tag);
 }
 
 void buffered_block::queue_tags(int64_t position, const std::vector<tag_t>& tags)
 {
     for (const tag_t& tag : tags)
-        d_queued_tags.emplace(std::max(position, d_n_emitted), tag);
+        d_queued_tags.emplace(std::max(position, first_taggable()), tag);
+}
+
+void buffered_block::queue_tags(int64_t position, std::vector<tag_t> tags,
+                                const std::function<int64_t(int64_t)>& new_len)
+{
+    for (tag_t& tag : tags)
+        if (const auto len = burst_watch::length_in(tag))
+            tag.value = pmt::from_long(new_len(*len));
+    queue_tags(position, tags);
 }
 
 const tag_t* buffered_block::find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key)

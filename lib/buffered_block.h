@@ -2,12 +2,14 @@
 #pragma once
 
 #include "block_tools.h"
+#include "burst_watch.h"
 #include "outbox.h"
 #include "run_watch.h"
 #include <gnuradio/ici/kernel/stream_window.h>
 
 #include <gnuradio/block.h>
 
+#include <functional>
 #include <map>
 
 namespace gr::ici {
@@ -41,11 +43,19 @@ protected:
     virtual void take(const void* in, int n) = 0;
     //! Takes the tags, never none, on the item at input_position(), before that item.
     virtual void take_tags(const std::vector<tag_t>& tags) = 0;
+    /*!
+     * A burst ends before input_position(), and the next may be long in coming. Queues what is
+     * held. All that is queued then goes out, whatever hold_from() said. This is no break: the
+     * next item may follow without a gap, and the tag may be wrong, so keep the state.
+     */
+    virtual void end_burst() {}
     //! The stream ends. Queues what is held; the next item taken is a new stream's first.
     virtual void finish() = 0;
 
     int64_t input_position() const { return d_n_taken; }
     int64_t queued_position() const { return d_queues[0].end() / d_item_sizes[0]; }
+    //! The first output that can still get a tag. One that is meant for an earlier goes here.
+    int64_t first_taggable() const { return std::max(d_n_released, d_n_emitted); }
     bool is_connected(int port) const;
 
     //! Room for `n` more items on an output.
@@ -59,6 +69,9 @@ protected:
 
     void queue_tag(int64_t position, const pmt::pmt_t& key, const pmt::pmt_t& value);
     void queue_tags(int64_t position, const std::vector<tag_t>& tags);
+    //! For a block that changes the number of items: a packet_len of n becomes `new_len(n)`.
+    void queue_tags(int64_t position, std::vector<tag_t> tags,
+                    const std::function<int64_t(int64_t)>& new_len);
     void queue_message(const pmt::pmt_t& message, int port = 0) { d_outbox.add(port, message); }
 
     static const tag_t* find_tag(const std::vector<tag_t>& tags, const pmt::pmt_t& key);
@@ -68,6 +81,7 @@ private:
     int64_t n_ready() const;
     bool input_ends_after(int n_items) const;
     void take_input(const uint8_t* in, int first, int n);
+    void take_items(const uint8_t* in, int n);
     void end_stream();
     void discard_output();
     int emit(int noutput_items, gr_vector_void_star& output_items);
@@ -81,9 +95,11 @@ private:
     std::vector<tag_t> d_tags, d_tags_here;
     int64_t d_n_taken = 0;
     int64_t d_n_emitted = 0;
+    int64_t d_n_released = 0; // by the end of a burst or a stream
     int64_t d_held_from = INT64_MAX;
     bool d_is_unfinished = false;
     int d_n_left_in_input = 0; // taken, but not consumed
+    burst_watch d_bursts;
     run_watch d_runs;
 };
 

@@ -14,13 +14,22 @@ public:
     explicit cfo_estimator_impl(const kernel::estimator_config& config)
         : block("cfo_estimator", one_port(),
                 io_signature::makev(1, 3, { sizeof(sample), sizeof(float), sizeof(float) })),
-          buffered_block(1, 1, { "cfo" }), d_estimator(config)
+          buffered_block(1, 1, { "cfo" }), d_estimator(config), d_pattern_len(pattern_len(config))
     {
     }
 
     double cfo() const override { return d_cfo; }
 
 private:
+    //! The samples after which the symbols' starts repeat.
+    static int64_t pattern_len(const kernel::estimator_config& config)
+    {
+        int64_t len = 0;
+        for (const int cp_len : config.cp_len)
+            len += int64_t{ config.fft_len } + cp_len + config.gap_len;
+        return len;
+    }
+
     void take(const void* in, int n) override
     {
         const auto* samples = static_cast<const sample*>(in);
@@ -41,6 +50,9 @@ private:
         d_estimator.start_frame(coarse == nullptr ? 0 : number_in(coarse->value).value_or(0));
     }
 
+    // The open segment goes on in the next burst, or bursts shorter than it would give nothing.
+    void end_burst() override { trace_up_to(input_position()); }
+
     void finish() override
     {
         d_estimator.end_stream();
@@ -55,7 +67,7 @@ private:
         queue_tag(found.start, keys::cfo_tag, pmt::from_double(found.cfo));
         if (found.timing) {
             put(message, d_timing_key, pmt::from_long(*found.timing));
-            queue_tag(found.start, keys::timing_tag, pmt::from_long(*found.timing));
+            queue_timing_tag(found.start, *found.timing);
         }
         if (found.coherence)
             put(message, d_coherence_key, pmt::from_double(*found.coherence));
@@ -65,10 +77,18 @@ private:
         const kernel::ekf_trace& trace = d_estimator.trace();
         for (size_t i = 0; i < trace.cfo.size(); i++) {
             d_traced = { trace.cfo[i], trace.variance[i] };
-            trace_up_to(d_n_traced + 1);
+            trace_up_to(found.segment_start + static_cast<int64_t>(i) + 1);
         }
         d_traced[0] = static_cast<float>(found.cfo);
         d_cfo = found.cfo;
+    }
+
+    //! The value counts from the tag, which comes late if a burst ended within the segment.
+    void queue_timing_tag(int64_t start, int64_t timing)
+    {
+        if (const int64_t delay = first_taggable() - start; delay > 0)
+            timing = kernel::wrap_index(timing - delay, static_cast<int>(d_pattern_len));
+        queue_tag(start, keys::timing_tag, pmt::from_long(timing));
     }
 
     //! The optional outputs hold their last values.
@@ -83,6 +103,7 @@ private:
     const pmt::pmt_t d_timing_key = pmt::intern("timing");
     const pmt::pmt_t d_coherence_key = pmt::intern("coherence");
     kernel::stream_estimator d_estimator;
+    const int64_t d_pattern_len;
     std::atomic<double> d_cfo = 0;
     std::array<float, 2> d_traced{}; // estimate and variance
     int64_t d_n_traced = 0;

@@ -23,7 +23,21 @@ private:
 
     void take_tags(const std::vector<tag_t>& tags) override
     {
-        queue_tags(output_position(input_position()), tags);
+        // Blocks downstream must find the burst's end, though it has gained or lost samples.
+        const int64_t input = input_position();
+        for (const tag_t& tag : tags) {
+            const int64_t output = burst_watch::marks_last_item(tag)
+                                       ? output_position(input + 1) - 1
+                                       : output_position(input);
+            queue_tags(output, { tag },
+                       [&](int64_t len) { return output_position(input + len) - output; });
+        }
+    }
+
+    void end_burst() override
+    {
+        const int n = d_resampler.n_held();
+        d_resampler.read_held(queue<sample>(n), n);
     }
 
     void finish() override

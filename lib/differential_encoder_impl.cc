@@ -30,7 +30,8 @@ private:
     void take_tags(const std::vector<tag_t>& tags) override
     {
         d_needs_reference = d_needs_reference || find_tag(tags, keys::frame_tag) != nullptr;
-        queue_tags(queued_position(), tags);
+        queue_tags(queued_position(), tags,
+                   [this](int64_t len) { return len + (d_needs_reference ? 1 : 0); });
     }
 
     void finish() override { d_needs_reference = true; }

@@ -15,7 +15,8 @@ public:
         : block("hfmsdd", one_port(detector.n_carriers()),
                 one_port<uint8_t>(detector.n_carriers())),
           buffered_block(1, 1, { "offset" }), d_detector(std::move(detector)),
-          d_steps(d_detector.window() * d_detector.n_carriers())
+          d_steps(d_detector.window() * d_detector.n_carriers()),
+          d_last_symbol(d_detector.n_carriers())
     {
     }
 
@@ -27,6 +28,7 @@ private:
         const auto* carriers = static_cast<const sample*>(in);
         for (int i = 0; i < n; i++, carriers += d_detector.n_carriers())
             emit_steps(d_detector.push(carriers, d_steps.data()));
+        std::copy(carriers - d_detector.n_carriers(), carriers, d_last_symbol.begin());
         d_n_outputs += n - (std::exchange(d_awaits_reference, false) ? 1 : 0);
     }
 
@@ -35,7 +37,15 @@ private:
     {
         if (find_tag(tags, keys::frame_tag) != nullptr)
             finish();
-        queue_tags(d_n_outputs, tags);
+        queue_tags(d_n_outputs, tags,
+                   [this](int64_t len) { return len - (d_awaits_reference ? 1 : 0); });
+    }
+
+    // A short window. As after any other, its last symbol is the next one's reference.
+    void end_burst() override
+    {
+        emit_steps(d_detector.flush(d_steps.data()));
+        d_detector.push(d_last_symbol.data(), d_steps.data());
     }
 
     void finish() override
@@ -61,6 +71,7 @@ private:
     const pmt::pmt_t d_offset_key = pmt::intern("offset");
     kernel::hfmsdd d_detector;
     kernel::bytes d_steps;
+    kernel::samples d_last_symbol;
     int64_t d_n_outputs = 0; // those in the open window included
     bool d_awaits_reference = true;
     bool d_has_published = false;

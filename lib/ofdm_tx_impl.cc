@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "block_tools.h"
+#include "keys.h"
 #include "run_watch.h"
 #include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/ofdm_tx.h>
@@ -145,7 +146,7 @@ private:
     {
         if (d_n_written == 0)
             add_item_tag(0, nitems_written(0) + offset,
-                         d_uses_length_tag ? d_length_key : d_sob_key,
+                         d_uses_length_tag ? keys::length_tag : keys::sob_tag,
                          d_uses_length_tag ? pmt::from_long(d_burst_len) : pmt::PMT_T);
         const auto n = static_cast<int>(std::min<int64_t>(room, d_burst_len - d_n_written));
         const auto n_frame =
@@ -156,16 +157,13 @@ private:
         d_n_written += n;
         if (d_n_written == d_burst_len) {
             if (!d_uses_length_tag)
-                add_item_tag(0, nitems_written(0) + offset + n - 1, d_eob_key, pmt::PMT_T);
+                add_item_tag(0, nitems_written(0) + offset + n - 1, keys::eob_tag, pmt::PMT_T);
             d_n_sent++;
         }
         return n;
     }
 
     const pmt::pmt_t d_in_port = pmt::intern("in");
-    const pmt::pmt_t d_length_key = pmt::intern("packet_len");
-    const pmt::pmt_t d_sob_key = pmt::intern("tx_sob");
-    const pmt::pmt_t d_eob_key = pmt::intern("tx_eob");
     const int d_gap;
     const bool d_continuous;
     const int d_pad_to;

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pmt
@@ -44,6 +45,7 @@ class Case:
     moved_tag: int | None = 10  # where a tag on item 10 comes out
     dtype: type = np.complex64
     setters: dict = field(default_factory=dict)
+    n_held: int = 0  # at a burst's end: docs/blocks.md says why
     has_memory: bool = False  # its noise or its estimate outlasts a stream
 
 
@@ -86,7 +88,9 @@ CASES = {
     "stock_rx_frontend": Case(ici.stock_rx_frontend, FRAMES, has_memory=True),
     "self_cancel_mapper": Case(lambda: ici.self_cancel_mapper(128), VECTORS),
     "self_cancel_demapper": Case(lambda: ici.self_cancel_demapper(64, 4), VECTORS),
-    "pulse_shaper": Case(lambda: ici.pulse_shaper(64, WEIGHTS, 6), VECTORS, 50 * 74 + 6, 740),
+    "pulse_shaper": Case(
+        lambda: ici.pulse_shaper(64, WEIGHTS, 6), VECTORS, 50 * 74 + 6, 740, n_held=6
+    ),
     "pulse_receiver": Case(lambda: ici.pulse_receiver(64, WEIGHTS), SYMBOLS, 50, 0),
     "ici_equalizer": Case(
         lambda: ici.ici_equalizer(64, 9, 0.2, 80), VECTORS, setters={"set_cfo": 0.1}
@@ -98,7 +102,12 @@ CASES = {
     ),
     "symbol_fft": Case(lambda: ici.symbol_fft(64, 16, range(-8, 8)), SYMBOLS, 50, 0),
     "blind_dpsk_rx": Case(
-        lambda: ici.blind_dpsk_rx(64, 16, range(-8, 8), 4, n_symbols=16), SYMBOLS, 49, 0, np.uint8
+        lambda: ici.blind_dpsk_rx(64, 16, range(-8, 8), 4, n_symbols=16),
+        SYMBOLS,
+        49,
+        0,
+        np.uint8,
+        n_held=1,
     ),
 }
 each_block = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -109,12 +118,24 @@ def cases_but(*names):
     return pytest.mark.parametrize("case", kept.values(), ids=kept)
 
 
+def burst_tags(kind, edges):
+    """Tags for bursts that lie back to back between the edges."""
+    if kind == "packet_len":
+        return [(start, kind, end - start) for start, end in pairwise(edges)]
+    return [(end - 1, kind, True) for end in edges[1:]]
+
+
+each_burst_tag = pytest.mark.parametrize("kind", ["packet_len", "tx_eob"])
+
+
 @each_block
-def test_output_and_tags_do_not_depend_on_the_cuts(case):
+@pytest.mark.parametrize("has_bursts", [False, True], ids=["stream", "bursts"])
+def test_output_and_tags_do_not_depend_on_the_cuts(case, has_bursts):
+    edges = [0, 3, len(case.data) // 3, len(case.data) // 2 + 1] if has_bursts else []
+    tags = [(10, "mark", 7), *burst_tags("packet_len", edges)]
+
     def output(max_items):
-        return run(
-            case.data, case.make(), tags=[(10, "mark", 7)], max_items=max_items, dtype=case.dtype
-        )
+        return run(case.data, case.make(), tags=tags, max_items=max_items, dtype=case.dtype)
 
     whole = output(10_000_000)
     assert len(whole.data) == (case.n_out or len(case.data))
@@ -262,6 +283,19 @@ def test_symbols_stay_aligned_when_buffers_are_emptied(make_receiver, interrupt)
             flowgraphs.await_count(lambda: probe.nitems_read(0), 10, TIMEOUT_S)
             np.testing.assert_allclose(probe.level(), VECTORS[0], atol=1e-4)
             interrupt(flowgraph)
+
+
+@each_block
+@each_burst_tag
+def test_end_of_a_lone_burst_is_not_held(case, kind):
+    flowgraph, block = gr.top_block(), case.make()
+    source = LiveSource(case.data, burst_tags(kind, [0, len(case.data)]))
+    sink = blocks.null_sink(item_size(block))
+    flowgraph.connect(source, block, sink)
+    with running(flowgraph):
+        source.give(len(case.data))
+        n_out = (case.n_out or len(case.data)) - case.n_held
+        flowgraphs.await_count(lambda: sink.nitems_read(0), n_out, 10)
 
 
 class SlowReader(gr.basic_block):

@@ -4,7 +4,7 @@ import pytest
 from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs
 from gnuradio.ici.packets import Tally, seeded_payload, to_report
-from harness import TIMEOUT_S, delivered, encode, make_source, messages, receive, run
+from harness import TIMEOUT_S, delivered, encode, make_source, messages, receive, run, running
 from signals import air
 
 
@@ -99,6 +99,26 @@ def test_one_packet_crosses_without_a_second(continuous):
         flowgraph.stop()
         flowgraphs.wait(flowgraph, TIMEOUT_S)
     assert (receiver.n_delivered(), receiver.n_damaged()) == (4, 0)
+
+
+@pytest.mark.parametrize("burst_tags", ["packet_len", "sob_eob"])
+@pytest.mark.parametrize("clock_ppm", [-300, 300])
+def test_each_packet_crosses_every_block_that_holds_samples_alone(burst_tags, clock_ppm):
+    flowgraph, transmitter, receiver = (
+        gr.top_block(),
+        ici.ofdm_tx(burst_tags=burst_tags),
+        ici.ofdm_rx(),
+    )
+    channel = ici.channel(
+        64, 0.3, 35, drift=1e-7, phase_noise=1e-3, echoes=[1, 0, 0.5j], doppler=1e-4,
+        clock_ppm=clock_ppm, dc=0.1, iq_gain_db=0.2, iq_phase_deg=1, bits=10,
+    )  # fmt: skip
+    holders = [ici.dc_remover(), ici.stock_rx_frontend(), ici.frame_sync(), ici.cfo_estimator()]
+    flowgraph.connect(transmitter, channel, *holders, receiver)
+    with running(flowgraph):
+        for count, length in enumerate([1, 96, 33, 200, 7, 96], 1):
+            flowgraphs.send(transmitter, bytes(length))
+            flowgraphs.await_count(receiver.n_delivered, count, 10)
 
 
 def test_bad_pdus_are_logged_and_counted(capfd):

@@ -62,6 +62,24 @@ void clock_resampler::read(sample* out, int n)
     }
 }
 
+int clock_resampler::n_held() const
+{
+    return static_cast<int>(
+        std::max<int64_t>(0, output_position(d_window.end() - d_n_padded) - d_n_read));
+}
+
+void clock_resampler::read_held(sample* out, int n)
+{
+    sample_window padded;
+    padded.reset(d_window.begin());
+    padded.append(d_window.at(d_window.begin()), d_window.end() - d_window.begin());
+    padded.pad(half_span + 1);
+    std::swap(d_window, padded);
+    read(out, n);
+    std::swap(d_window, padded);
+    d_window.discard_before(padded.begin());
+}
+
 int64_t clock_resampler::output_position(int64_t input_position) const
 {
     return std::llround(static_cast<double>(input_position + d_n_padded) / (1 + d_error));

@@ -24,6 +24,11 @@ public:
     int ready() const;
     void read(sample* out, int n);
 
+    //! How many samples read_held() can give: all before output_position() of the next input.
+    int n_held() const;
+    //! Reads as if silence followed. Unlike end_stream(), it puts none into the stream.
+    void read_held(sample* out, int n);
+
     //! The output that lies nearest to an input.
     int64_t output_position(int64_t input_position) const;
 

@@ -22,6 +22,9 @@ public:
     //! One block: block_len samples, or fewer at the end of a stream.
     void process(const sample* in, sample* out, int n);
 
+    //! What process() would give for the start of a block. Learns nothing, so the block can follow.
+    void preview(const sample* in, sample* out, int n) const;
+
 private:
     const double d_retention;
     sample d_dc = 0;

@@ -32,4 +32,9 @@ void dc_remover::process(const sample* in, sample* out, int n)
     subtract(d_dc);
 }
 
+void dc_remover::preview(const sample* in, sample* out, int n) const
+{
+    dc_remover(*this).process(in, out, n);
+}
+
 } // namespace gr::ici::kernel
