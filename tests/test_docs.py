@@ -52,3 +52,13 @@ def test_reference_names_everything_public():
 def test_versions_agree():
     assert f"VERSION {ici.__version__}" in (ROOT / "CMakeLists.txt").read_text()
     assert f'version = "{ici.__version__}"' in (ROOT / "pyproject.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    "header", sorted(ROOT.glob("include/gnuradio/ici/*.h")), ids=lambda header: header.stem
+)
+def test_header_documents_each_parameter_of_make(header):
+    text = header.read_text()
+    arguments = re.search(r"static sptr make\((.*?)\);", text, re.DOTALL)[1].split(",")
+    names = [argument.split("=")[0].split()[-1] for argument in arguments]
+    assert re.findall(r"\\param (\w+)", text) == names

@@ -11,6 +11,11 @@ class clock_offset : virtual public gr::block
 public:
     using sptr = std::shared_ptr<clock_offset>;
 
+    /*!
+     * It adds no delay, and gives one sample for each 1 + ppm / 1e6 that it takes.
+     *
+     * \param ppm  the clock's error, in parts per million: -10000 to 10000
+     */
     static sptr make(double ppm);
 };
 

@@ -12,10 +12,19 @@ class ofdm_rx : virtual public gr::block
 public:
     using sptr = std::shared_ptr<ofdm_rx>;
 
+    /*!
+     * The port "out" gives each good payload, and "stats" a dict for each frame, with start, seq,
+     * crc_ok, cfo and snr_db. The optional output carries the equalised payload symbols.
+     *
+     * \param config  the link's settings
+     */
     static sptr make(const kernel::link_config& config);
 
+    //! The frames whose CRC was right.
     virtual uint64_t n_delivered() const = 0;
+    //! The frames that were found, but were cut off or failed a CRC.
     virtual uint64_t n_damaged() const = 0;
+    //! Overflows and retunes: samples after a stream's first with rx_time, rx_rate or rx_freq.
     virtual uint64_t n_breaks() const = 0;
 };
 

@@ -12,6 +12,11 @@ class pulse_receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<pulse_receiver>;
 
+    /*!
+     * The stream starts on a symbol. Each format.hop() samples give a vector of fft_len carriers.
+     *
+     * \param format  the shaper's, but with the receiver's weights
+     */
     static sptr make(const kernel::pulse_format& format);
 };
 

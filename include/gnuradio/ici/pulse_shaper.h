@@ -12,6 +12,12 @@ class pulse_shaper : virtual public gr::block
 public:
     using sptr = std::shared_ptr<pulse_shaper>;
 
+    /*!
+     * Each vector of fft_len carriers gives format.hop() samples. The last symbol's overlap
+     * follows at the end of the stream.
+     *
+     * \param format  the sizes, and the transmitter's weights
+     */
     static sptr make(const kernel::pulse_format& format);
 };
 

@@ -16,8 +16,11 @@ class ici_equalizer
 public:
     //! A pilot with `guard` empty carriers on each side, which show the convolution.
     struct guarded_pilot {
-        std::optional<int> carrier; //!< nothing: there is no pilot
+        //! Its signed number, from -fft_len / 2 to fft_len / 2 - 1. Nothing: there is no pilot.
+        std::optional<int> carrier;
+        //! What was sent on it: finite, and not 0.
         sample value;
+        //! The empty carriers on each side: 0 to fft_len / 2 - 1. The nearer half are read.
         int guard;
     };
 

@@ -10,17 +10,24 @@ namespace gr::ici::kernel {
 //! How a weighted symbol lies in the stream. Shaper and receiver must agree on it.
 struct pulse_format {
     /*!
-     * \param overlap     the samples that neighbouring symbols share
-     * \param prefix_len  the extension before the symbol; by default half of all of it
+     * \param fft_len     the carriers in a vector: even, 16 to 32768
+     * \param weights     a gain for each sample of the extended symbol: fft_len or more. Carriers
+     *                    stay orthogonal if the shaper's times the receiver's, folded onto
+     *                    fft_len samples, sum to 1 everywhere, and symbols do not interfere
+     * \param overlap     the samples that neighbouring symbols share: 0 to len() - fft_len
+     * \param prefix_len  the samples of the extension that come before the symbol: 0 to
+     *                    len() - fft_len, and by default half of that
      * \param shift       carrier vectors have DC in the middle, as gr-digital's do
      */
     pulse_format(int fft_len, std::vector<float> weights, int overlap = 0,
                  std::optional<int> prefix_len = {}, bool shift = false);
 
+    //! The samples in a symbol with its extension.
     int len() const { return static_cast<int>(weights.size()); }
-    //! From one symbol to the next: its airtime.
+    //! From one symbol to the next, in samples: its airtime.
     int hop() const { return len() - overlap; }
 
+    // As the constructor describes them, which also checks them.
     int fft_len;
     std::vector<float> weights;
     int overlap;

@@ -8,25 +8,57 @@
 
 namespace gr::ici::kernel {
 
-//! Python's ici.cfo_estimator documents each setting.
+/*!
+ * Every method reads fft_len, offset, interval and refine. Of the rest:
+ *
+ * | method              | reads                                                                |
+ * |---------------------|----------------------------------------------------------------------|
+ * | cyclic_prefix       | cp_len, gap_len, n_symbols                                           |
+ * | cyclic_prefix_blind | the same. It finds the symbols' timing too                           |
+ * | cyclic_prefix_loop  | cp_len, gap_len, loop_gain                                           |
+ * | repeated            | period, n_periods                                                    |
+ * | moose               | nothing: a segment is two equal symbols with no prefix between them  |
+ * | classen             | cp_len, n_symbols, pilot_carriers, pilot_symbols, max_cfo, loop_gain |
+ * | ekf                 | training, max_cfo, max_delay                                         |
+ * | ekf_one_state       | training, snr_db. The carrier phase must be 0 and the gain 1         |
+ * | ekf_tracking        | training, max_cfo, max_delay, max_drift                              |
+ */
 struct estimator_config {
+    //! The samples in a symbol, without its prefix: even, 16 to 32768.
     int fft_len = 64;
+    //! The prefix in samples, or a pattern of them that repeats, as in LTE. Classen takes one.
     std::vector<int> cp_len = { 16 };
+    //! A name from the table above.
     std::string method = "cyclic_prefix";
+    //! The symbols to an estimate, rounded up to whole patterns. Blind needs 4, and Classen 2.
     int n_symbols = 32;
+    //! The zeros after each symbol, in samples: 0 to fft_len.
     int gap_len = 0;
+    //! The weight of each new measurement while tracking: 1e-6 to 1.
     double loop_gain = 0.25;
+    //! Of the training, in samples. The range is +-fft_len / (2 period) spacings.
     int period = 16;
+    //! The periods to an estimate: 2 or more.
     int n_periods = 10;
+    //! Signed carrier numbers; 0 is DC.
     std::vector<int> pilot_carriers;
+    //! A row for each symbol, with a value for each pilot carrier. The rows repeat.
     std::vector<samples> pilot_symbols;
+    //! How far to search on each side, in spacings: 0 to fft_len / 2.
     double max_cfo = 4;
+    //! A segment's samples as they were sent: 8 to 2^20 of them.
     samples training;
+    //! The longest echo, in samples: 0 to 256.
     int max_delay = 16;
+    //! The size of Doppler ramp to expect, in spacings per sample: 0 to 1.
     double max_drift = 1e-4;
+    //! The SNR per sample to assume, in dB: -100 to 200.
     double snr_db = 20;
+    //! The samples from the start of the stream or of a frame to the first segment.
     int offset = 0;
+    //! The samples from one segment's start to the next's. Nothing: back to back. 0: one a frame.
     std::optional<int> interval;
+    //! Take the frame's coarse CFO (its ici_cfo tag) out first, and add it to the result.
     bool refine = false;
 };
 
