@@ -50,5 +50,6 @@ endif()
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(DIRECTORY python/ici/ DESTINATION ${package_dir} FILES_MATCHING PATTERN *.py
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml
+        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gr-ici/examples PATTERN __pycache__ EXCLUDE)

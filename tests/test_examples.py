@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import re
+import runpy
 import sys
 
 import pytest
@@ -55,6 +56,21 @@ def test_block_search_finds_each_estimator(word):
 def test_every_choice_in_every_block_makes_working_code(here):
     script = ROOT / "tests/tools/grc_choices.py"
     assert int(execute(sys.executable, script).out.split()[-1]) > 100
+
+
+def test_generated_block_files_are_current():
+    generator = runpy.run_path(str(ROOT / "grc/generate.py"))
+    committed = {
+        path.name: text
+        for path in ROOT.glob("grc/*.yml")
+        if (text := path.read_text()).startswith(generator["NOTICE"])
+    }
+    assert committed == generator["files"](), "run: ./dev exec python3 grc/generate.py"
+
+
+def test_link_settings_offer_every_pulse():
+    (pulse,) = (each for each in BLOCKS["ici_link_config"]["parameters"] if each["id"] == "pulse")
+    assert pulse["options"] == ["none", *ici.pulses.NAMES, "optimal"]
 
 
 def test_pulse_defaults_are_pythons():
