@@ -18,6 +18,13 @@ parameters:
 - {id: iq_phase_deg, label: IQ phase (degrees), dtype: real, default: '0', hide: part}
 - {id: bits, label: Converter bits, dtype: int, default: '0', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
+- id: fading
+  label: Fading
+  dtype: enum
+  default: flat
+  options: [flat, independent]
+  option_labels: [Flat, Each path by itself]
+  hide: part
 
 inputs:
 - {dtype: complex}
@@ -30,6 +37,7 @@ asserts:
 - ${ 16 <= fft_len <= 32768 and fft_len % 2 == 0 }
 - ${ signal_power > 0 }
 - ${ doppler >= 0 }
+- ${ fading == 'flat' or doppler == 0 or len([tap for tap in echoes if tap]) <= 32 }
 - ${ phase_noise >= 0 }
 - ${ bits == 0 or 2 <= bits <= 16 }
 
@@ -51,6 +59,7 @@ templates:
         iq_phase_deg=${iq_phase_deg},
         bits=${bits},
         seed=${seed},
+        fading='${fading}',
     )
   callbacks:
   - set_cfo(${cfo})
@@ -73,5 +82,6 @@ documentation: |-
     Echoes: the impulse response, which is scaled to a power of 1.
     Doppler: the largest shift. 0 is no fading.
     Converter bits: over +-1, where it clips. 0 is no converter.
+    Fading: with a Doppler, whether the echoes share one fade, or each of up to 32 has its own.
 
 file_format: 1

@@ -85,6 +85,11 @@ CASES = {
         setters={"set_cfo": 1, "set_snr_db": 10, "set_dc": 2},
         has_memory=True,
     ),
+    "channel with moving paths": Case(
+        lambda: ici.channel(echoes=[0, 1, 0, 0.5j], doppler=0.01, fading="independent"),
+        FRAMES,
+        has_memory=True,
+    ),
     "stock_rx_frontend": Case(ici.stock_rx_frontend, FRAMES, has_memory=True),
     "self_cancel_mapper": Case(lambda: ici.self_cancel_mapper(128), VECTORS),
     "self_cancel_demapper": Case(lambda: ici.self_cancel_demapper(64, 4), VECTORS),
@@ -236,7 +241,9 @@ def await_rest(block, n_items, sink):
 
 
 # A hierarchical block does not show when its buffers are empty.
-@cases_but("channel", "stock_rx_frontend", "blind_dpsk_rx")
+@cases_but(
+    *(name for name in CASES if name.startswith("channel")), "stock_rx_frontend", "blind_dpsk_rx"
+)
 def test_lock_and_unlock_lose_nothing_that_a_block_holds(case):
     tags = [(10, "mark", 7)]
     flowgraph, block = gr.top_block(), case.make()
@@ -420,6 +427,8 @@ def test_closed_transmitter_ends_after_lock_and_unlock(continuous):
         (lambda: ici.channel(bits=1), (), "bits"),
         (lambda: ici.channel(echoes=[0]), (), "echoes"),
         (lambda: ici.channel(snr_db=np.nan), (), "snr_db"),
+        (lambda: ici.channel(fading="rician"), (), "fading"),
+        (lambda: ici.channel(echoes=[1] * 33, doppler=1, fading="independent"), (), "echoes"),
     ],
 )
 def test_bad_parameter_is_named(make, arguments, named):

@@ -7,21 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gnuradio import analog, blocks, channels, filter, gr
+from gnuradio import analog, blocks, filter, gr
 
 from ._native import cfo_injector, clock_offset
 from .arrays import require, require_between
 from .config import LinkConfig
-
-
-def rayleigh_fader(doppler: float, fft_len: int, seed: int) -> Any:
-    """Flat fading of mean power 1. `doppler` is the largest shift, in spacings."""
-    return channels.fading_model(16, doppler / fft_len, False, 0, _stock_seed(seed))
-
-
-def _stock_seed(seed: int) -> int:
-    """Never 0, which GNU Radio takes to mean the time of day."""
-    return int(np.random.default_rng(seed).integers(1, 2**31))
+from .simulated_fading import FADINGS, FadingPaths, rayleigh_fader
+from .simulated_parts import stock_seed, to_the_last_item
 
 
 class channel(gr.hier_block2):
@@ -39,6 +31,8 @@ class channel(gr.hier_block2):
         iq_gain_db, iq_phase_deg: The error of Q against I.
         bits: The converter's resolution over +-1, where it clips. 0 is no converter.
         seed: The same seed gives the same output.
+        fading: With "flat" all echoes share one fade. With "independent" each has its own, so
+            the response moves across the carriers too. The mean power stays 1.
     """
 
     def __init__(
@@ -58,6 +52,7 @@ class channel(gr.hier_block2):
         iq_phase_deg: float = 0.0,
         bits: int = 0,
         seed: int = 0,
+        fading: str = "flat",
     ) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("channel", stream, stream)
@@ -68,36 +63,44 @@ class channel(gr.hier_block2):
         require_between("iq_phase_deg", iq_phase_deg, -45, 45)
         require_between("seed", seed, 0)
         require(bits == 0 or 2 <= bits <= 16, "bits", bits, "0, or from 2 to 16")
+        require(fading in FADINGS, "fading", fading, " or ".join(FADINGS))
         taps = np.asarray(echoes, dtype=complex).ravel()
         require(0 < np.linalg.norm(taps) < np.inf, "echoes", echoes, "finite and not all zero")
 
         self._rms = math.sqrt(signal_power)
         self._injector = cfo_injector(fft_len, cfo, drift, phase_noise, seed)
-        self._noise = analog.noise_source_c(analog.GR_GAUSSIAN, 0, _stock_seed(seed + 1))
+        self._noise = analog.noise_source_c(analog.GR_GAUSSIAN, 0, stock_seed(seed + 1))
         self._dc = blocks.add_const_cc(0)
         self.set_snr_db(snr_db)
         self.set_dc(dc)
 
+        (fading_seed,) = np.random.SeedSequence(seed).spawn(1)
+        response = taps / np.linalg.norm(taps)
+        entry: Any = self
         path: list[Any] = []
-        if doppler:
-            path.append(rayleigh_fader(doppler, fft_len, seed))
-        if taps.tolist() != [1]:
-            path.append(filter.fir_filter_ccc(1, (taps / np.linalg.norm(taps)).tolist()))
+        if doppler and fading == "independent":
+            entry = FadingPaths(response, doppler, fft_len, fading_seed)
+            self.connect(self, entry)
+        else:
+            if doppler:
+                path.append(rayleigh_fader(doppler, fft_len, seed))
+            if taps.tolist() != [1]:
+                path.append(filter.fir_filter_ccc(1, response.tolist()))
         if clock_ppm:
             path.append(clock_offset(clock_ppm))
         noisy = blocks.add_cc()
-        self.connect(self, *_to_the_last_item(*path, self._injector, noisy))
+        self.connect(entry, *to_the_last_item(*path, self._injector, noisy))
         self.connect(self._noise, (noisy, 1))
         if iq_gain_db or iq_phase_deg:
             noisy = self._unbalance(noisy, iq_gain_db, iq_phase_deg)
-        self.connect(noisy, *_to_the_last_item(self._dc, *_converter(bits)), self)
+        self.connect(noisy, *to_the_last_item(self._dc, *_converter(bits)), self)
 
         self.message_port_register_hier_in("cfo")
         self.msg_connect(self, "cfo", self._injector, "cfo")
 
     def _unbalance(self, source: Any, gain_db: float, phase_deg: float) -> Any:
         error = cmath.rect(10 ** (gain_db / 20), math.radians(phase_deg))
-        direct, mirror, image, total = _to_the_last_item(
+        direct, mirror, image, total = to_the_last_item(
             blocks.multiply_const_cc((1 + error.conjugate()) / 2),
             blocks.conjugate_cc(),
             blocks.multiply_const_cc((1 - error) / 2),
@@ -139,11 +142,3 @@ def _converter(bits: int) -> list[Any]:
         blocks.short_to_float(1, scale),
         blocks.stream_to_vector(gr.sizeof_float, 2),
     ]
-
-
-def _to_the_last_item(*chain: Any) -> tuple[Any, ...]:
-    """Stock blocks that work in whole vectors would drop the stream's last few items."""
-    for block in chain:
-        if block.output_multiple() > 1 and block.name() != "vector_to_stream":
-            block.set_output_multiple(1)
-    return chain

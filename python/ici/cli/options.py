@@ -14,6 +14,7 @@ from .. import pulses
 from .._native import kernels
 from ..config import LinkConfig
 from ..radio import Radio
+from ..simulated_fading import FADINGS
 
 Options = argparse.Namespace
 
@@ -221,10 +222,18 @@ def add_channel_options(parser: Parser) -> None:
     for name, (parse, description) in _IMPAIRMENTS.items():
         short = {"snr_db": ["--snr"], "clock_ppm": ["--ppm"]}.get(name, [])
         group.add_argument("--" + name.replace("_", "-"), *short, type=parse, help=description)
+    group.add_argument(
+        "--fading",
+        type=str.lower,
+        choices=FADINGS,
+        help="whether the echoes share one fade, or each has its own (flat)",
+    )
 
 
 def impairments(options: Options) -> dict[str, Any]:
-    return given(options, _IMPAIRMENTS)
+    if options.fading and not options.doppler:
+        raise ValueError("--fading needs a speed: add --doppler, such as --doppler 0.01")
+    return given(options, [*_IMPAIRMENTS, "fading"])
 
 
 def add_signal_options(parser: Parser, receives: bool) -> None:
