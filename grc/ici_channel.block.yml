@@ -25,6 +25,9 @@ parameters:
   options: [flat, independent]
   option_labels: [Flat, Each path by itself]
   hide: part
+- {id: tones, label: 'Tones [(carrier, dB)]', dtype: raw, default: '[]', hide: part}
+- {id: neighbours, label: 'Neighbours [(carrier, dB, width)]', dtype: raw, default: '[]', hide: part}
+- {id: impulses, label: 'Impulses (rate, dB)', dtype: raw, default: None, hide: part}
 
 inputs:
 - {dtype: complex}
@@ -40,6 +43,10 @@ asserts:
 - ${ fading == 'flat' or doppler == 0 or len([tap for tap in echoes if tap]) <= 32 }
 - ${ phase_noise >= 0 }
 - ${ bits == 0 or 2 <= bits <= 16 }
+- ${ all(len(tone) == 2 for tone in tones) }
+- ${ all(len(neighbour) in (2, 3) for neighbour in neighbours) }
+- ${ max([0] + [abs(each[0]) for each in list(tones) + list(neighbours)]) <= fft_len / 2 }
+- ${ impulses is None or (len(impulses) == 2 and 0 <= impulses[0] <= 1) }
 
 templates:
   imports: from gnuradio import ici
@@ -60,6 +67,9 @@ templates:
         bits=${bits},
         seed=${seed},
         fading='${fading}',
+        tones=${tones},
+        neighbours=${neighbours},
+        impulses=${impulses},
     )
   callbacks:
   - set_cfo(${cfo})
@@ -67,10 +77,13 @@ templates:
   - set_drift(${drift})
   - set_phase_noise(${phase_noise})
   - set_dc(${dc})
+  - set_tones(${tones})
+  - set_neighbours(${neighbours})
+  - set_impulses(${impulses})
 
 documentation: |-
-  Rayleigh fading, echoes, clock error, CFO, noise, IQ imbalance, DC and quantisation, in that
-  order.
+  Rayleigh fading, echoes, clock error, CFO, interference, noise, IQ imbalance, DC and
+  quantisation, in that order.
 
   Input: samples; a new offset as a message on "cfo".
   Output: the impaired samples.
@@ -83,5 +96,10 @@ documentation: |-
     Doppler: the largest shift. 0 is no fading.
     Converter bits: over +-1, where it clips. 0 is no converter.
     Fading: with a Doppler, whether the echoes share one fade, or each of up to 32 has its own.
+    Tones: such as [(10.3, 20), (-7, 0)]. Carriers are in spacings, levels in dB over the signal.
+    Neighbours: bands of noise, such as [(30.5, 20, 2)]: centre, whole power, width (2 if left out).
+    Impulses: such as (1e-3, 26): the share of samples that are hit, and each hit's level.
+
+  While it runs, carriers, levels and the rate may change. Widths may not, and none can be added.
 
 file_format: 1

@@ -13,11 +13,15 @@ from ._native import cfo_injector, clock_offset
 from .arrays import require, require_between
 from .config import LinkConfig
 from .simulated_fading import FADINGS, FadingPaths, rayleigh_fader
+from .simulated_interference import Interference, Rows
 from .simulated_parts import stock_seed, to_the_last_item
 
 
 class channel(gr.hier_block2):
-    """Fading, echoes, clock error, CFO, noise, IQ imbalance, DC and quantisation, in that order.
+    """Fading, echoes, clock error, CFO, interference, noise, IQ imbalance, DC and quantisation.
+
+    They act in that order, so CFO does not move the interference. Its carriers and widths are in
+    spacings, and its levels in dB over `signal_power`.
 
     Args:
         fft_len: Sets the spacing that offsets are measured in.
@@ -33,6 +37,12 @@ class channel(gr.hier_block2):
         seed: The same seed gives the same output.
         fading: With "flat" all echoes share one fade. With "independent" each has its own, so
             the response moves across the carriers too. The mean power stays 1.
+        tones: A (carrier, level_db) for each steady tone.
+        neighbours: A (carrier, level_db) or (carrier, level_db, width) for each band of Gaussian
+            noise. The carrier is its centre, the level its whole power, and the width 2 unless
+            given.
+        impulses: (rate, level_db). Each sample is hit with the chance `rate`, by an impulse of
+            that level and a random phase.
     """
 
     def __init__(
@@ -53,6 +63,9 @@ class channel(gr.hier_block2):
         bits: int = 0,
         seed: int = 0,
         fading: str = "flat",
+        tones: Rows = (),
+        neighbours: Rows = (),
+        impulses: Sequence[float] | None = None,
     ) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("channel", stream, stream)
@@ -74,7 +87,10 @@ class channel(gr.hier_block2):
         self.set_snr_db(snr_db)
         self.set_dc(dc)
 
-        (fading_seed,) = np.random.SeedSequence(seed).spawn(1)
+        fading_seed, interference_seed = np.random.SeedSequence(seed).spawn(2)
+        self._interference = Interference(
+            self, fft_len, self._rms, interference_seed, tones, neighbours, impulses
+        )
         response = taps / np.linalg.norm(taps)
         entry: Any = self
         path: list[Any] = []
@@ -90,7 +106,8 @@ class channel(gr.hier_block2):
             path.append(clock_offset(clock_ppm))
         noisy = blocks.add_cc()
         self.connect(entry, *to_the_last_item(*path, self._injector, noisy))
-        self.connect(self._noise, (noisy, 1))
+        for port, source in enumerate([self._noise, *self._interference.outputs], 1):
+            self.connect(source, (noisy, port))
         if iq_gain_db or iq_phase_deg:
             noisy = self._unbalance(noisy, iq_gain_db, iq_phase_deg)
         self.connect(noisy, *to_the_last_item(self._dc, *_converter(bits)), self)
@@ -128,6 +145,18 @@ class channel(gr.hier_block2):
     def set_dc(self, dc: complex) -> None:
         require(cmath.isfinite(dc), "dc", dc, "finite")
         self._dc.set_k(complex(dc) * self._rms)
+
+    def set_tones(self, tones: Rows) -> None:
+        """Up to as many as the channel was made with. The rest fall silent."""
+        self._interference.set_tones(tones)
+
+    def set_neighbours(self, neighbours: Rows) -> None:
+        """As `set_tones`. Each keeps the width that it was made with."""
+        self._interference.set_neighbours(neighbours)
+
+    def set_impulses(self, impulses: Sequence[float] | None) -> None:
+        """For a channel that was made with impulses, if only at a rate of 0."""
+        self._interference.set_impulses(impulses)
 
 
 def _converter(bits: int) -> list[Any]:

@@ -5,6 +5,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any, NoReturn
 
@@ -123,6 +124,24 @@ def complex_numbers(text: str) -> tuple[complex, ...]:
     return tuple(map(complex_number, re.findall(r"[^\s,\[\]]+", text)))
 
 
+def numbers_as(form: str, example: str) -> Callable[[str], tuple[float, ...]]:
+    """Numbers between colons. Those that `form` has in brackets may be left out.
+
+    >>> numbers_as("CARRIER:DB[:WIDTH]", "30.5:20")("-30.5:+20dB")
+    (-30.5, 20.0)
+    """
+
+    def parse(text: str) -> tuple[float, ...]:
+        parts = text.lower().split(":")
+        if form.partition("[")[0].count(":") < len(parts) <= form.count(":") + 1:
+            parts[1] = parts[1].removesuffix("db")
+            with suppress(argparse.ArgumentTypeError):
+                return tuple(map(number, parts))
+        raise argparse.ArgumentTypeError(f"{text!r} is not {form}: write, say, {example}")
+
+    return parse
+
+
 def identifier(text: str) -> str:
     return text.lower().replace("-", "_")
 
@@ -229,11 +248,38 @@ def add_channel_options(parser: Parser) -> None:
         help="whether the echoes share one fade, or each has its own (flat)",
     )
 
+    def add_interference(*flags: str, form: str, example: str, **more: Any) -> None:
+        group.add_argument(*flags, type=numbers_as(form, example), metavar=form, **more)
+
+    add_interference(
+        "--tone",
+        form="CARRIER:DB",
+        example="10.3:20",
+        dest="tones",
+        action="append",
+        help="a steady tone, in spacings and dB over the signal; repeat it for more",
+    )
+    add_interference(
+        "--neighbour",
+        "--neighbor",
+        form="CARRIER:DB[:WIDTH]",
+        example="30.5:20",
+        dest="neighbours",
+        action="append",
+        help="a band of noise, WIDTH spacings wide (2); repeat it for more",
+    )
+    add_interference(
+        "--impulses",
+        form="RATE:DB",
+        example="1e-3:26",
+        help="the share of samples that are hit, and each hit's dB over the signal",
+    )
+
 
 def impairments(options: Options) -> dict[str, Any]:
     if options.fading and not options.doppler:
         raise ValueError("--fading needs a speed: add --doppler, such as --doppler 0.01")
-    return given(options, [*_IMPAIRMENTS, "fading"])
+    return given(options, [*_IMPAIRMENTS, "fading", "tones", "neighbours", "impulses"])
 
 
 def add_signal_options(parser: Parser, receives: bool) -> None:
