@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(
     gr-ici
-    VERSION 1.0.0
+    VERSION 1.1.0
     DESCRIPTION "OFDM that survives carrier frequency offset, for GNU Radio"
     LANGUAGES CXX C)
 

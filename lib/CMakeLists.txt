@@ -26,8 +26,11 @@ target_link_libraries(gnuradio-ici PUBLIC gnuradio-ici-kernel gnuradio::gnuradio
 set_target_properties(gnuradio-ici PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 if(NOT SKBUILD) # a wheel cannot hold the links to versioned names
+    # Sources stay compatible, but the kernels' classes change size. So a program keeps the
+    # library that it was built with, until it is built again.
     set_target_properties(
-        gnuradio-ici gnuradio-ici-kernel PROPERTIES VERSION ${PROJECT_VERSION}
-                                                    SOVERSION ${PROJECT_VERSION_MAJOR})
+        gnuradio-ici gnuradio-ici-kernel
+        PROPERTIES VERSION ${PROJECT_VERSION}
+                   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
 set_target_properties(gnuradio-ici PROPERTIES INSTALL_RPATH "$ORIGIN")

@@ -32,7 +32,7 @@ from .packets import packet_meter, packet_source
 from .receivers import blind_dpsk_rx, stock_rx_frontend
 from .simulated_channel import channel
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 sys.modules[f"{__name__}.kernels"] = kernels  # for `from gnuradio.ici.kernels import ...`
 
