@@ -28,6 +28,18 @@ inline void subtract(const samples& a, sample b_gain, const samples& b, samples&
     });
 }
 
+//! Copies, with zeros for NaN and for what would overflow a transform.
+inline void copy_finite(const sample* in, int n, sample* out)
+{
+    vectorised([=] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < n; i++) {
+            const bool is_usable = power(in[i]) < 1e30F;
+            out[i] = { is_usable ? in[i].real() : 0, is_usable ? in[i].imag() : 0 };
+        }
+    });
+}
+
 inline float energy(const samples& in) { return energy(in.data(), static_cast<int>(in.size())); }
 
 //! The sum of conj(a[i]) b[i].
