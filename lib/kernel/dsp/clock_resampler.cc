@@ -6,19 +6,29 @@
 
 namespace gr::ici::kernel {
 
-clock_resampler::clock_resampler(double ppm)
-    : d_error(require_between("ppm", ppm, -10000, 10000) * 1e-6)
+// Made once: it takes milliseconds, and the receiver makes a resampler for a single frame.
+const std::vector<float>& clock_resampler::taps_by_phase()
 {
-    constexpr double kaiser_beta = 6.5;
-    for (int phase = 0; phase <= n_phases; phase++) {
-        for (int tap = 1 - half_span; tap <= half_span; tap++) {
-            const double x = tap - 1.0 * phase / n_phases;
-            const double taper =
-                std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - std::pow(x / half_span, 2)));
-            d_taps.push_back(static_cast<float>((x == 0 ? 1 : std::sin(pi * x) / (pi * x)) * taper /
-                                                std::cyl_bessel_i(0, kaiser_beta)));
+    static const auto all = [] {
+        constexpr double kaiser_beta = 6.5;
+        std::vector<float> taps;
+        for (int phase = 0; phase <= n_phases; phase++) {
+            for (int tap = 1 - half_span; tap <= half_span; tap++) {
+                const double x = tap - 1.0 * phase / n_phases;
+                const double taper =
+                    std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - std::pow(x / half_span, 2)));
+                taps.push_back(static_cast<float>((x == 0 ? 1 : std::sin(pi * x) / (pi * x)) *
+                                                  taper / std::cyl_bessel_i(0, kaiser_beta)));
+            }
         }
-    }
+        return taps;
+    }();
+    return all;
+}
+
+clock_resampler::clock_resampler(double ppm)
+    : d_error(require_between("ppm", ppm, -10000, 10000) * 1e-6), d_taps(taps_by_phase().data())
+{
     reset();
 }
 

@@ -36,8 +36,10 @@ private:
     static constexpr int half_span = 16;
     static constexpr int n_phases = 2048;
 
+    static const std::vector<float>& taps_by_phase();
+
     const double d_error;
-    std::vector<float> d_taps;
+    const float* d_taps;
     sample_window d_window;
     int64_t d_n_read = 0;
     int64_t d_n_padded = 0;
