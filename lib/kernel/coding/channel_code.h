@@ -19,6 +19,9 @@ struct channel_code {
     void (*encode)(const uint8_t* bits, int n_bits, uint8_t* coded);
     //! The decoder owns its buffers, for words of up to `max_bits`.
     decoder (*make_decoder)(int max_bits);
+    //! How well a stretch of `n` soft bits from a codeword keeps the code's parities, as a sum
+    //! of their sizes: more is better. It starts with the first of a step's coded bits.
+    float (*agreement)(const float* soft, int n);
 };
 
 extern const channel_code no_code;

@@ -7,6 +7,7 @@
 #include <gnuradio/fec/cc_decoder.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::ici::kernel {
 
@@ -18,6 +19,9 @@ constexpr unsigned second_generator = 79;
 
 // VOLK's path metrics have 8 bits, and saturate when the mean soft bit is louder than this.
 constexpr float viterbi_level = 48;
+// The level is set anew for each run of this many, or a faded stretch would round to nothing.
+// The code remembers far fewer, so their levels against each other matter little.
+constexpr int level_span = 128;
 
 // Filtered by these and added, the two halves of a codeword give its bits back.
 constexpr unsigned first_inverse = 20;
@@ -59,6 +63,28 @@ bool invert_clean(const float* soft, int n_bits, uint8_t* scratch, uint8_t* bits
     });
 }
 
+//! Each half of a codeword, filtered by the other's generator, gives the same bit.
+float parity_agreement(const float* soft, int n)
+{
+    float total = 0;
+    for (int newest = 2 * conv_code::tail_len; newest + 1 < n; newest += 2) {
+        float weakest = INFINITY;
+        bool is_odd = false;
+        const auto take = [&](float bit) {
+            weakest = std::min(weakest, std::abs(bit));
+            is_odd = is_odd != (bit > 0);
+        };
+        for (int age = 0; age <= conv_code::tail_len; age++) {
+            if (((second_generator >> age) & 1U) != 0)
+                take(soft[newest - 2 * age]);
+            if (((first_generator >> age) & 1U) != 0)
+                take(soft[newest - 2 * age + 1]);
+        }
+        total += is_odd ? -weakest : weakest;
+    }
+    return total;
+}
+
 } // namespace
 
 // Our own, because it measures faster than gr-fec's cc_encoder: see docs/figures.md.
@@ -85,13 +111,18 @@ void conv_code::decode(const float* soft, int n_bits, uint8_t* bits)
         return;
 
     vectorised([=, n = coded_len(n_bits), out = d_scratch.data()] {
-        float total = 0;
-        for (int i = 0; i < n; i++)
-            total += std::abs(soft[i]);
-        const float gain = viterbi_level * static_cast<float>(n) / total;
-        for (int i = 0; i < n; i++) {
-            const float level = 128 + gain * soft[i];
-            out[i] = static_cast<uint8_t>(level > 0 ? (level < 255 ? level : 255) : 0);
+        for (int first = 0; first < n;) {
+            const int end = n - first < 2 * level_span ? n : first + level_span;
+            float total = 0;
+            for (int i = first; i < end; i++)
+                total += std::abs(soft[i]);
+            const float gain =
+                total > 0 ? viterbi_level * static_cast<float>(end - first) / total : 0;
+            for (int i = first; i < end; i++) {
+                const float level = 128 + gain * soft[i];
+                out[i] = static_cast<uint8_t>(level > 0 ? (level < 255 ? level : 255) : 0);
+            }
+            first = end;
         }
     });
     d_viterbi->set_frame_size(n_bits);
@@ -108,6 +139,7 @@ constexpr channel_code convolutional_code = {
             code.decode(soft, n_bits, bits);
         };
     },
+    parity_agreement,
 };
 
 } // namespace gr::ici::kernel

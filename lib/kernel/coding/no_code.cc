@@ -25,6 +25,7 @@ constexpr channel_code no_code = {
     [](int n_bits) { return n_bits; },
     [](const uint8_t* bits, int n_bits, uint8_t* coded) { copy_items(bits, n_bits, coded); },
     [](int) -> channel_code::decoder { return decide_bits; },
+    [](const float*, int) { return 0.F; },
 };
 
 } // namespace gr::ici::kernel

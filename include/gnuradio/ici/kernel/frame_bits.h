@@ -36,6 +36,10 @@ public:
     //! The number of bits that were repaired, or nothing if the CRC fails.
     std::optional<int> decode_payload(const frame_header& header, float* soft, bytes& payload);
 
+    //! How well the payload's symbol `index` keeps the code and the padding: more is better.
+    //! `soft` holds the payload's soft bits up to that symbol's last.
+    float agreement(const frame_header& header, const float* soft, int index);
+
 private:
     std::optional<int> repair(const float* soft, uint32_t wanted_crc, bytes& payload);
 
@@ -43,7 +47,7 @@ private:
     const std::vector<int> d_header_places = interleaver(frame_header::n_coded_bits);
     std::vector<int> d_payload_places;
     std::vector<std::function<void(const float*, int, uint8_t*)>> d_decoders; // by coding
-    std::vector<float> d_ordered;
+    std::vector<float> d_ordered, d_descrambled;
     std::vector<int> d_weakest;
     bytes d_bits;
 };

@@ -120,10 +120,31 @@ std::optional<int> bit_decoder::decode_payload(const frame_header& header, float
     pack_bits(d_bits.data(), header.payload_len, payload.data());
     if (crc32(payload.data(), payload.size()) == header.payload_crc)
         return 0;
-    // Only a coherent, uncoded bit has a reliability of its own.
-    if (is_coded || constellation::of(header.payload_modulation).is_differential())
+    // Only an uncoded bit has a reliability of its own.
+    if (is_coded)
         return std::nullopt;
     return repair(soft, header.payload_crc, payload);
+}
+
+float bit_decoder::agreement(const frame_header& header, const float* soft, int index)
+{
+    // With the symbol before: only the parities across the join show that all bits are flipped.
+    const int symbol_bits = bits_per_symbol(d_layout, header);
+    const int first = std::max(0, index - 1) * symbol_bits;
+    const int n = (index + 1) * symbol_bits - first;
+    d_descrambled.assign(soft + first, soft + first + n);
+    descramble(d_descrambled.data(), n, header.scrambler_offset() + first);
+
+    const channel_code& code = code_of(header.fec);
+    d_ordered.resize(std::max<size_t>(d_ordered.size(), n));
+    if (code.corrects_errors)
+        interleave(n, symbol_bits, d_payload_places,
+                   [this](int bit, int place) { d_ordered[bit] = d_descrambled[place]; });
+    const float* ordered = code.corrects_errors ? d_ordered.data() : d_descrambled.data();
+    const int n_used = std::min(n, header.n_payload_bits() - first);
+    const int odd_start = first % 2;
+    return code.agreement(ordered + odd_start, n_used - odd_start) -
+           std::accumulate(ordered + n_used, ordered + n, 0.F);
 }
 
 // Chase decoding: tries each way of flipping the least reliable bits against the CRC.
