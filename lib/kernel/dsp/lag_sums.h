@@ -53,12 +53,26 @@ struct lag_sums {
     sample coherence(int n) const
     {
         const float share = 1 / static_cast<float>(n);
-        const sample a(a_re, a_im);
-        const sample b(b_re, b_im);
+        return over(a_energy + b_energy - (power({ a_re, a_im }) + power({ b_re, b_im })) * share,
+                    share);
+    }
+
+    //! The same, and also blind to a change of gain from one stretch to the other.
+    sample levelled_coherence(int n) const
+    {
+        const float share = 1 / static_cast<float>(n);
+        return over(2 * std::sqrt(a_energy - power({ a_re, a_im }) * share) *
+                        std::sqrt(b_energy - power({ b_re, b_im }) * share),
+                    share);
+    }
+
+    //! Twice the correlation without the means, over `energy`.
+    sample over(float energy, float share) const
+    {
         const float raw_energy = a_energy + b_energy;
-        const float energy = raw_energy - (power(a) + power(b)) * share;
-        const sample ratio =
-            (sample(product_re, product_im) - std::conj(a) * b * share) * (2 / energy);
+        const sample ratio = (sample(product_re, product_im) -
+                              std::conj(sample(a_re, a_im)) * sample(b_re, b_im) * share) *
+                             (2 / energy);
         // Below this share of the input, what is left is the DC's rounding error.
         const bool usable = (energy > 1e-5F * raw_energy + 1e-36F) & (raw_energy < 1e36F);
         return { usable ? ratio.real() : 0, usable ? ratio.imag() : 0 };

@@ -16,6 +16,8 @@ frame_receiver::~frame_receiver() = default;
 
 void frame_receiver::keep_cells(bool keep) { d_receiver->keep_cells(keep); }
 void frame_receiver::process(const sample* in, int64_t n) { d_receiver->process(in, n); }
+void frame_receiver::catch_up() { d_receiver->catch_up(); }
+interference frame_receiver::found() const { return d_receiver->found(); }
 void frame_receiver::flush() { d_receiver->flush(); }
 
 } // namespace gr::ici::kernel

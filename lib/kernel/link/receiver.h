@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/demod/demodulator.h"
-#include "link/demod/differential_detector.h"
+#include "link/cleanup/clean_stream.h"
+#include "link/second_reader.h"
 #include "link/sync/acquisition.h"
-#include "link/sync/cfo_refiner.h"
 
 #include <functional>
 
 namespace gr::ici::kernel {
 
-//! Owns the samples, and runs the stages on them, for frames of any one format.
+/*!
+ * Owns the samples, and runs the stages on them, for frames of any one format. A frame is read
+ * as it comes, by the fast path. Only one that fails is mended and read again.
+ */
 class receiver
 {
 public:
@@ -19,40 +21,55 @@ public:
     //! `config` has been checked, and its sizes are the format's.
     receiver(std::unique_ptr<frame_format> format, link_config config, listener on_frame);
 
-    void keep_cells(bool keep) { d_keep_cells = keep; }
+    void keep_cells(bool keep) { d_reader.keep_cells(keep); }
     void process(const sample* in, int64_t n);
+    void catch_up();
     void flush();
+    interference found() const { return d_stream.found(); }
 
 private:
-    void find_frames();
-    void demodulate_up_to(int64_t limit);
+    void receive();
+    void find_frames(int64_t limit);
+    void go_back_to(int64_t position);
+    void open_frame(const found_frame& found);
+    void read_up_to(int64_t limit);
+    const sample* frame_samples(int len);
+    bool needs_filter() const;
     void begin_frame();
-    void begin_section(const frame_section& section);
-    void take_symbol(const sample* in);
     void take_header();
+    bool switch_source();
     void take_payload();
-    void end_frame();
+    int header_len() const;
+    int frame_len() const;
+    bool read_again(int len);
+    void end_frame(int len);
 
-    enum class stage { idle, preamble, header, payload };
+    //! In `awaiting_end` the fast path has given up, and a second reading needs the whole frame.
+    enum class stage { idle, preamble, header, payload, awaiting_end };
 
     const std::unique_ptr<frame_format> d_format;
+    const frame_grid& d_grid;
     const link_config d_config;
     const listener d_on_frame;
-    sample_window d_stream;
     acquisition d_acquisition;
+    clean_stream d_stream;
     cfo_refiner d_refiner;
-    demodulator d_demodulator;
-    differential_detector d_differential;
+    frame_reader d_reader;
+    second_reader d_second_reader;
 
-    bool d_keep_cells = false;
     int64_t d_stream_start = 0;
-    int64_t d_position = 0;
+    int64_t d_reported_to = 0;
+    int d_n_moving_frames = 0; // of the last good ones, that needed the fading tracker
+
+    // The open frame.
     stage d_stage = stage::idle;
     frame_mark d_mark{};
+    bool d_reads_filtered = false;
+    sample_window d_upright; // a copy, if it is mirrored
+    int d_n_read = 0;
+    float d_misfit = 0; // of the fast path
+    frame_section d_payload{};
     frame_report d_report;
-    frame_section d_section{};
-    int d_symbols_left = 0;
-    stream_window<float> d_soft;
 };
 
 } // namespace gr::ici::kernel

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/ici/kernel/frame_report.h>
+#include <gnuradio/ici/kernel/interference.h>
 
 // Programs rely on getting these with this header.
 #include <gnuradio/ici/kernel/frame_bits.h>
@@ -33,6 +34,13 @@ public:
 
     //! Takes `n` samples, and reports each frame as soon as its last sample is in.
     void process(const sample* in, int64_t n);
+
+    //! For the end of a burst after which no samples may come for long. Reports a frame that is
+    //! held only by the clean-up's lag, or by an echo past the burst's end. This is no break.
+    void catch_up();
+
+    //! What it is taking out of the stream at present.
+    interference found() const;
 
     //! Marks a break or the end of the stream. Positions go on counting.
     void flush();

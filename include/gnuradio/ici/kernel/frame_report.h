@@ -24,6 +24,16 @@ struct frame_report {
     int repaired_bits = 0; //!< flipped to make the CRC hold
     bytes payload;         //!< as received, also when the CRC fails; empty if the frame was cut off
     samples cells;         //!< the payload's equalised symbols, if they were asked for
+
+    //! The frame's power without the noise, where a tone of amplitude 1 has 0 dB.
+    std::optional<double> level_dbfs{};
+    //! The equalised cells' mean squared distance from the nearest points, in dB.
+    std::optional<double> evm_db{};
+    //! I and Q came swapped, or one of them negated. The rest describes the frame put right.
+    bool iq_swapped = false;
+    //! With link_config::report_channel: the gain of each carrier from the lowest up, at the
+    //! preamble. That of DC is interpolated. Their mean power is about the frame's.
+    samples channel{};
 };
 
 } // namespace gr::ici::kernel

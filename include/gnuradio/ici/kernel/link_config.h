@@ -30,10 +30,11 @@ struct link_config {
     // The receiver's.
     //! moose, cyclic_prefix, repeated, classen, ekf, or none to leave the offset in.
     std::string estimator = "moose";
-    double max_cfo = 16;        //!< the largest offset to search for, in spacings
-    double threshold = 0.25;    //!< the preamble detector's coherence, 0.05 to 0.95
-    bool receive_window = true; //!< whether to use the part of the prefix that echoes leave clean
-    int repair_bits = 4;        //!< the weakest bits to try flipping when the CRC fails, 0 to 8
+    double max_cfo = 16;         //!< the largest offset to search for, in spacings
+    double threshold = 0.25;     //!< the preamble detector's coherence, 0.05 to 0.95
+    bool receive_window = true;  //!< whether to use the part of the prefix that echoes leave clean
+    int repair_bits = 4;         //!< the weakest bits to try flipping when the CRC fails, 0 to 8
+    bool report_channel = false; //!< whether each frame's report has the channel's response
 };
 
 //! A checked configuration and the sizes that follow from it.

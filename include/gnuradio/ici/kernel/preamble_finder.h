@@ -7,9 +7,8 @@
 
 namespace gr::ici::kernel {
 
-class acquisition;
-
-//! Finds preambles in a stream, with their total CFO and their SNR.
+//! Finds preambles in a stream, with their total CFO and their SNR. It takes tones out first, and
+//! for the link's preamble also narrow bands and impulses.
 class preamble_finder
 {
 public:
@@ -39,12 +38,12 @@ public:
     //! No later frame starts before this.
     int64_t settled() const;
 
-    //! Starts a preamble's length before the stream, with zeros.
-    const sample_window& window() const { return d_window; }
+    //! The stream without its tones. Zeros stand for a preamble's length before it.
+    const sample_window& window() const;
 
 private:
-    const std::unique_ptr<acquisition> d_acquisition;
-    sample_window d_window;
+    struct search;
+    const std::unique_ptr<search> d_search;
 };
 
 } // namespace gr::ici::kernel

@@ -91,17 +91,15 @@ dc_estimator::estimate dc_estimator::mend(channel_smoother& smoother, samples& s
 }
 
 // Earlier frames sharpen the estimate, for as long as they agree with it.
-sample dc_estimator::average(const estimate& latest)
+dc_estimator::estimate dc_estimator::averaged(const estimate& latest) const
 {
     const sample news = latest.value - d_average.value;
     const float variance = d_average.variance + latest.variance;
     if (d_average.variance > 0 && power(news) < dc_change_variances * variance) {
         const float gain = std::max(least_average_gain, d_average.variance / variance);
-        d_average = { d_average.value + gain * news, gain * latest.variance };
-    } else {
-        d_average = latest;
+        return { d_average.value + gain * news, gain * latest.variance };
     }
-    return d_average.value;
+    return latest;
 }
 
 } // namespace gr::ici::kernel

@@ -37,7 +37,8 @@ public:
     estimate mend(channel_smoother& smoother, samples& smoothed, samples& left_over);
 
     //! Joins a frame's estimate with those before it.
-    sample average(const estimate& latest);
+    estimate averaged(const estimate& latest) const;
+    void remember(const estimate& average) { d_average = average; }
 
 private:
     bool is_in_doubt() const;

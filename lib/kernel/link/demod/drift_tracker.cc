@@ -39,6 +39,7 @@ double phase_variance(double noise, double energy)
 //! Weighted sums that fit a gain, a phase and a phase slope to the cells.
 struct line_fit {
     float in_phase, quadrature, tilt, energy, moment, inertia, received;
+    float error; // not weighted
 };
 
 line_fit fit_line(const decided_cells& symbol, const std::vector<float>& cell_centres)
@@ -56,6 +57,7 @@ line_fit fit_line(const decided_cells& symbol, const std::vector<float>& cell_ce
             total.energy += energy;
             total.moment += energy * centres[i];
             total.inertia += energy * centres[i] * centres[i];
+            total.error += power(cells[i] - decisions[i]);
             total.received += power(cells[i]) * weights[i];
         }
         return total;
@@ -78,6 +80,8 @@ void drift_tracker::start(const frame_mark& mark, double time, float noise)
 {
     d_noise = d_least_noise = noise;
     d_gain = 1;
+    d_misfit_sum = d_error_sum = 0;
+    d_n_symbols = 0;
     d_time = d_start_time = time;
     d_phase_wander = least_phase_wander;
 
@@ -103,13 +107,16 @@ double drift_tracker::pilot_turns(const decided_cells& symbol)
         sum += symbol.cells[cell] * (symbol.weights[cell] * symbol.decisions[cell].real());
         weight += symbol.weights[cell];
     }
-    const double turns = angle_turns(sum);
-    const double variance = phase_variance(d_noise, weight);
+    return trusted(angle_turns(sum), phase_variance(d_noise, weight));
+}
+
+double drift_tracker::trusted(double turns, double variance)
+{
     // A surprise this large is a jump or a slipped cycle, which decisions cannot see.
     if (turns * turns > phase_jump_variances * (d_phase.value_variance + variance))
         d_phase.value_variance = turns * turns;
-    const double trusted = turns * d_phase.value_variance / (d_phase.value_variance + variance);
-    return std::abs(trusted) > tolerated_turns ? trusted : 0;
+    const double part = turns * d_phase.value_variance / (d_phase.value_variance + variance);
+    return std::abs(part) > tolerated_turns ? part : 0;
 }
 
 double drift_tracker::learn(const decided_cells& symbol, double removed_turns, double left_delay)
@@ -118,6 +125,9 @@ double drift_tracker::learn(const decided_cells& symbol, double removed_turns, d
     const sample match(sums.in_phase, sums.quadrature);
     const float misfit =
         (sums.received - power(match) / sums.energy) / static_cast<float>(d_n_cells);
+    d_misfit_sum += misfit;
+    d_error_sum += sums.error;
+    d_n_symbols++;
     d_noise += level_step * (std::max(misfit, d_least_noise) - d_noise);
     d_gain *=
         1 + level_step *

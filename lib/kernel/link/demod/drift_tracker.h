@@ -28,6 +28,8 @@ public:
 
     //! The phase error that the pilots show, as far as they know more than the prediction.
     double pilot_turns(const decided_cells& symbol);
+    //! The same for a phase error that was measured otherwise.
+    double trusted(double turns, double variance);
 
     /*!
      * Learns from a symbol. Beyond the prediction, it was turned back by `removed_turns`, and
@@ -38,6 +40,11 @@ public:
     double phase_turns() const { return d_phase.value; }
     double delay() const { return d_delay.value; }
     float gain() const { return d_gain; }
+    float noise() const { return d_noise; }
+    //! The symbols' mean noise over the training's.
+    float misfit() const { return d_misfit_sum / static_cast<float>(d_n_symbols) / d_least_noise; }
+    //! The cells' mean squared distance from their decisions.
+    float error_power() const { return d_error_sum / static_cast<float>(d_n_symbols * d_n_cells); }
     double cfo() const { return d_phase.rate * d_fft_len; }
     //! Over the frame so far.
     double mean_cfo() const { return d_phase.value * d_fft_len / (d_time - d_start_time); }
@@ -51,6 +58,9 @@ private:
     float d_gain = 1;
     float d_least_noise = 0;
     float d_noise = 0;
+    float d_misfit_sum = 0;
+    float d_error_sum = 0;
+    int d_n_symbols = 0;
     double d_start_time = 0;
     double d_time = 0;
 };

@@ -21,6 +21,9 @@ public:
      */
     double apply(const sample* bins, double delay, sample common, samples& cells);
 
+    //! What the last apply() multiplied each carrier by, but for `common`.
+    const samples& taps() const { return d_tilted_taps; }
+
     //! One over each cell's noise, for a noise of 1 on each bin. Zeros fill whole vectors.
     const std::vector<float>& weights() const { return d_weights; }
 

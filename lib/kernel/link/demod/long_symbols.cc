@@ -14,22 +14,22 @@ namespace {
 // wrong by -40 dB. A transmitter's offset seldom moves between frames.
 constexpr double tolerated_cfo_for_dc = 0.003;
 
-//! The windows start this early, inside the guard, so that an earlier path does no harm.
-int head_start(int fft_len) { return fft_len / 4; }
+// In variances: three deviations.
+constexpr double clock_significance = 9;
 
 } // namespace
 
 long_symbols::long_symbols(const training& preamble)
     : mean(whole_vectors(2 * preamble.edge + 1)), difference(mean.size()), dc_shape(mean.size()),
-      d_fft_len(preamble.fft_len), d_edge(preamble.edge),
-      d_first(preamble.long_start - head_start(d_fft_len)), d_fft(d_fft_len, fft::forward),
-      d_reference(mean.size()), d_rotation(d_fft_len), d_copies{ mean, mean }
+      d_fft_len(preamble.fft_len), d_edge(preamble.edge), d_first(preamble.long_window()),
+      d_fft(d_fft_len, fft::forward), d_reference(mean.size()),
+      d_rotation(d_fft_len), d_copies{ mean, mean }
 {
     for (int carrier = -d_edge; carrier <= d_edge; carrier++) {
         const sample value =
             carrier == 0 ? 1 : preamble.long_spectrum[wrap_index(carrier, d_fft_len)];
         d_reference[carrier + d_edge] =
-            value * phasor(to_fixed(1.0 * carrier * head_start(d_fft_len) / d_fft_len));
+            value * phasor(to_fixed(1.0 * carrier * (preamble.long_start - d_first) / d_fft_len));
     }
 }
 
@@ -73,6 +73,27 @@ void long_symbols::measure(const sample* frame, double applied_cfo, double cfo)
     mix(d_copies[0], turn, d_copies[1], -std::conj(turn), difference);
     dc_gain_in_mean = 2 * turn.real();
     dc_gain_in_difference = { 0, 2 * turn.imag() };
+}
+
+// A clock error turns each carrier, from one symbol to the next, in proportion to its number.
+double long_symbols::clock_ppm() const
+{
+    std::array<sample, 2> turn{};
+    std::array<double, 2> weight{}, moment{};
+    for (int carrier = -d_edge; carrier <= d_edge; carrier++) {
+        const sample first = mean[carrier + d_edge] + difference[carrier + d_edge];
+        const sample second = mean[carrier + d_edge] - difference[carrier + d_edge];
+        const int half = carrier < 0 ? 0 : 1;
+        turn[half] += std::conj(first) * second;
+        weight[half] += (power(first) + power(second)) / 2;
+        moment[half] += (power(first) + power(second)) / 2 * static_cast<float>(carrier);
+    }
+    const double angle_rad = std::arg(turn[1] / magnitude(turn[1]) * std::conj(turn[0]));
+    const double coherence = (magnitude(turn[0]) + magnitude(turn[1])) / (weight[0] + weight[1]);
+    const double variance = (1 / (coherence * coherence) - 1) / d_edge;
+    if (!(angle_rad * angle_rad > clock_significance * variance))
+        return 0;
+    return 1e6 * angle_rad / two_pi / (moment[1] / weight[1] - moment[0] / weight[0]);
 }
 
 } // namespace gr::ici::kernel

@@ -24,6 +24,9 @@ public:
     //! The frame has the offset `cfo`, of which the receiver removes `applied_cfo`.
     void measure(const sample* frame, double applied_cfo, double cfo);
 
+    //! How fast the transmitter's clock runs, by those two. 0 unless that is certain.
+    double clock_ppm() const;
+
     samples mean;       //!< the channel, and half the noise
     samples difference; //!< the other half
 

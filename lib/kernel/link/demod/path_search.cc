@@ -35,7 +35,7 @@ path_search::path_search(const training& preamble, int cp_len)
     }
 }
 
-path_span path_search::find(const samples& response, float noise)
+path_span path_search::find(const samples& response, float noise, int shift)
 {
     const int n = d_fft_len;
     multiply(response.data(), d_taper.data(), d_ifft.in() + n - d_edge, d_edge);
@@ -44,14 +44,14 @@ path_span path_search::find(const samples& response, float noise)
         for (int i = 0; i < n; i++)
             profile[i] = power(paths[i]);
     });
-    const float* at = &d_profile[n / 2];
+    const float* at = &d_profile[n / 2 - shift];
 
     // The stretch of a prefix's length that holds the strongest path and the most power.
-    const int span = std::min(d_cp_len + 2 * taper_reach, n / 2 - 1);
-    float sum = std::accumulate(at - span, at + 1, 0.F);
+    const int span = std::min(d_cp_len + 2 * taper_reach, n / 2 - 1 + std::abs(shift));
+    int first = std::max(-span, shift - n / 2);
+    float sum = std::accumulate(at + first, at + first + span + 1, 0.F);
     float best_sum = sum;
-    int first = -span;
-    for (int from = 1 - span; from <= 0; from++) {
+    for (int from = first + 1; from <= std::min(0, n / 2 - 1 + shift - span); from++) {
         sum += at[from + span] - at[from - 1];
         if (sum > best_sum) {
             best_sum = sum;
@@ -71,9 +71,9 @@ path_span path_search::find(const samples& response, float noise)
     if (last - first <= widest_lone_path) {
         // Its exact delay, from the phase slope, lets the narrowest smoother fit.
         const int step = d_edge / 3;
-        paths.centre =
-            -angle_turns(correlate(response.data(), &response[step], 2 * d_edge + 1 - step)) * 1.0 *
-            n / step;
+        const double turns =
+            -angle_turns(correlate(response.data(), &response[step], 2 * d_edge + 1 - step));
+        paths.centre = std::remainder(turns + 1.0 * shift * step / n, 1.0) * n / step;
     }
     return paths;
 }

@@ -19,8 +19,9 @@ public:
     //! Paths are taken to lie within `cp_len` of each other.
     path_search(const training& preamble, int cp_len);
 
-    //! `response` holds carriers -edge..edge, each with half of `noise`.
-    path_span find(const samples& response, float noise);
+    //! `response` holds carriers -edge..edge, each with half of `noise`. It was measured `shift`
+    //! samples late, up to a quarter of a symbol, which lets paths lie that much further out.
+    path_span find(const samples& response, float noise, int shift);
 
 private:
     const int d_fft_len, d_edge, d_cp_len;

@@ -3,6 +3,8 @@
 #include "link/demod/smoother_bank.h"
 #include "dsp/vector_sums.h"
 
+#include <algorithm>
+
 namespace gr::ici::kernel {
 
 namespace {
@@ -19,6 +21,12 @@ smoother_bank::smoother_bank(int edge)
 {
     for (const double reach : reaches)
         d_smoothers.emplace_back(edge, reach / 64);
+}
+
+channel_smoother& smoother_bank::reaching(double reach)
+{
+    return d_smoothers[std::lower_bound(reaches.begin(), reaches.end() - 1, 64 * reach) -
+                       reaches.begin()];
 }
 
 // By Stein's unbiased risk estimate: what a smoother leaves over, plus twice the noise it keeps.

@@ -12,6 +12,8 @@ public:
     explicit smoother_bank(int edge);
 
     channel_smoother& widest() { return d_smoothers.back(); }
+    //! The narrowest that passes delays up to `reach`, a share of the FFT length, or the widest.
+    channel_smoother& reaching(double reach);
 
     /*!
      * Smooths `measured`, whose carriers each have half of `noise`, into `response` with the

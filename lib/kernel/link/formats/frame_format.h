@@ -29,6 +29,8 @@ struct frame_section {
     const constellation* points;
     int n_symbols;
     int n_cells; //!< that carry bits, in each symbol; they come first
+    //! For differential points: the cells of the symbol before, as they were sent.
+    const sample* reference = nullptr;
 };
 
 //! All that the receiver knows of one kind of frame. It is called once a symbol at most.
@@ -49,6 +51,13 @@ public:
     //! The payload that follows, or nothing if the header is damaged.
     virtual std::optional<frame_section> read_header(float* soft, frame_report& report) = 0;
     virtual void read_payload(float* soft, frame_report& report) = 0;
+
+    //! For differential points: how well the payload's symbol `index` keeps the code, in the units
+    //! of the soft bits, which reach to that symbol's last. `report` holds the header.
+    virtual float agreement(const float* /*soft*/, int /*index*/, const frame_report& /*report*/)
+    {
+        return 0;
+    }
 };
 
 } // namespace gr::ici::kernel

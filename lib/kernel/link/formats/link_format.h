@@ -19,11 +19,16 @@ public:
     frame_section header() const override;
     std::optional<frame_section> read_header(float* soft, frame_report& report) override;
     void read_payload(float* soft, frame_report& report) override;
+    float agreement(const float* soft, int index, const frame_report& report) override;
 
 private:
+    const sample* last_header_cells(const frame_header& header);
+
     const frame_layout d_layout;
     const frame_grid d_grid;
     bit_decoder d_decoder;
+    bit_encoder d_encoder;
+    samples d_reference;
 };
 
 } // namespace gr::ici::kernel

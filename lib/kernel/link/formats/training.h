@@ -9,6 +9,8 @@ namespace gr::ici::kernel {
 struct training {
     int len() const { return static_cast<int>(waveform.size()); }
     int short_period() const { return fft_len / 4; }
+    //! From the middle of the guard, two long symbols leave room for echoes on both sides.
+    int long_window() const { return long_start - fft_len / 4; }
 
     int fft_len;
     int edge;              //!< carriers -edge..edge are used, without DC

@@ -5,35 +5,51 @@
 #include <gnuradio/ici/kernel/frame_report.h>
 #include <gnuradio/ici/kernel/symbol_matcher.h>
 
+#include <array>
+
 namespace gr::ici::kernel {
+
+struct found_frame {
+    frame_mark mark;  //!< with I and Q the right way round
+    bool is_mirrored; //!< I and Q are swapped, or one is negated
+    bool is_sure;     //!< not even data with echoes and a long prefix could look like this
+};
 
 //! Marks the preambles in a stream that the caller owns, with their total CFO and their SNR.
 class acquisition
 {
 public:
-    acquisition(preamble_shape parts, double max_cfo, double threshold);
+    acquisition(preamble_shape parts, double max_cfo, double threshold, bool finds_mirrored);
 
-    //! Starts `stream` anew at `position`, after a preamble's length of zeros.
-    void start_stream(sample_window& stream, int64_t position);
+    //! The samples that a stream must hold before its start, and after its end.
+    int lead_len() const { return d_parts.len + d_fft_len; }
+    int tail_len() const { return d_detector.lookahead(); }
 
-    //! Pads `stream`, so that next() reaches a preamble at its very end.
-    void end_stream(sample_window& stream);
+    //! A stream begins at `position`. A preamble may have lost its first periods to that.
+    void start_stream(int64_t position);
+    //! Searches the same stream again, for frames from `position` on.
+    void go_back_to(int64_t position);
+    //! The stream ends at `position`; what follows is padding.
+    void end_stream(int64_t position);
 
     //! `stream` must hold all from settled() on.
-    std::optional<frame_mark> next(const sample_window& stream);
+    std::optional<found_frame> next(const sample_window& stream);
 
     //! No later frame starts before this.
     int64_t settled() const;
 
 private:
-    std::optional<frame_mark> examine(const sample_window& stream,
-                                      const repetition_detector::hit& hit);
+    std::optional<found_frame> examine(const sample_window& stream,
+                                       const repetition_detector::hit& hit);
+    std::pair<symbol_matcher::match, bool> match_either_way(const sample* in, sample coherence);
 
     const preamble_shape d_parts;
     const int d_fft_len;
     const double d_max_cfo;
+    const bool d_finds_mirrored;
     repetition_detector d_detector;
-    symbol_matcher d_matcher;
+    std::array<symbol_matcher, 2> d_matchers; // upright, and mirrored
+    bool d_was_mirrored = false;
     int64_t d_earliest_start = 0;
     int64_t d_latest_start = 0;
 };

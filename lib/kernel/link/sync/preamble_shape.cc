@@ -12,11 +12,11 @@ preamble_shape preamble_shape::of(const training& preamble)
     parts.repetition_end = preamble.long_start - n / 2;
     parts.repetition = { preamble.short_period(), 1,
                          parts.repetition_end / preamble.short_period() - 1 };
+    parts.tail_blocks = parts.repetition.window_blocks / 2;
     parts.repetition_sign = 1;
     parts.known_symbol = preamble.long_spectrum;
     parts.symbol_start = preamble.long_start;
-    // From the middle of the guard, which leaves room for echoes on both sides.
-    parts.match_start = parts.fine_start = parts.symbol_start - n / 4;
+    parts.match_start = parts.fine_start = preamble.long_window();
     parts.n_match_copies = 2;
     parts.fine_lag = n;
     parts.len = preamble.len();

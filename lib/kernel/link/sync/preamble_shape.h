@@ -16,6 +16,7 @@ struct preamble_shape {
 
     // A stretch that repeats gives the rough place and the offset modulo a few spacings.
     repetition_detector::shape repetition;
+    int tail_blocks; //!< the least of it that must have arrived; 0 for all
     int repetition_end;
     float repetition_sign; //!< -1 where the period comes back negated
 

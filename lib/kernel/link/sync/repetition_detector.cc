@@ -5,11 +5,34 @@
 #include <gnuradio/ici/kernel/repetition_detector.h>
 
 #include <array>
+#include <numeric>
 
 namespace gr::ici::kernel {
 
-repetition_detector::repetition_detector(shape sizes, float threshold)
-    : d_shape(sizes), d_threshold(threshold)
+namespace {
+
+// A whole stretch is as coherent as its tail, to a tenth or so.
+constexpr float lost_start_ratio = 1.3F;
+// The tail's score over the window's threshold: a mean of under half the blocks is that much
+// noisier, and a little more keeps chance to one block in a million.
+constexpr float tail_threshold_ratio = 1.7F;
+
+template <class Score>
+bool is_peak(const Score& score, float threshold, int reach)
+{
+    const float here = score(0);
+    bool is_highest = here > threshold;
+    for (int offset = 1; is_highest && offset <= reach; offset++)
+        is_highest = here > score(-offset) && here >= score(offset);
+    return is_highest;
+}
+
+} // namespace
+
+repetition_detector::repetition_detector(shape sizes, float threshold, int tail_blocks)
+    : d_shape(sizes),
+      d_tail_blocks(require_range("tail_blocks", tail_blocks, 0, sizes.window_blocks / 2)),
+      d_threshold(threshold)
 {
     reset(0);
 }
@@ -63,6 +86,26 @@ void repetition_detector::measure(const sample_window& window)
     });
 }
 
+float repetition_detector::tail_strength(int64_t block) const
+{
+    const sample* end = d_coherence.at(block + 1);
+    return magnitude(std::accumulate(end - d_tail_blocks, end, sample())) /
+           static_cast<float>(d_tail_blocks);
+}
+
+bool repetition_detector::has_lost_its_start(int64_t block) const
+{
+    return d_tail_blocks > 0 && tail_strength(block) > lost_start_ratio * *d_strength.at(block);
+}
+
+bool repetition_detector::ends_a_tail(int64_t block) const
+{
+    const auto score = [=](int offset) {
+        return tail_strength(block + offset) - tail_strength(block + offset + d_tail_blocks);
+    };
+    return is_peak(score, tail_threshold_ratio * d_threshold, peak_reach);
+}
+
 std::optional<repetition_detector::hit> repetition_detector::next(const sample_window& window)
 {
     measure(window);
@@ -76,12 +119,14 @@ std::optional<repetition_detector::hit> repetition_detector::next(const sample_w
         const int64_t block = d_judged++;
         const float* strength = d_strength.at(block);
         const auto score = [=](int offset) { return strength[offset] - strength[offset + span]; };
-        bool is_peak = score(0) > d_threshold;
-        for (int reach = 1; is_peak && reach <= peak_reach; reach++)
-            is_peak = score(0) > score(-reach) && score(0) >= score(reach);
-        if (is_peak)
+        if (!(strength[0] > d_threshold))
+            continue;
+        const bool is_cut = has_lost_its_start(block);
+        if (is_peak(score, d_threshold, peak_reach) || (is_cut && ends_a_tail(block))) {
+            d_hit_blocks = is_cut ? d_tail_blocks : span;
             return hit{ d_origin + (block + 1) * d_shape.block_len,
-                        mean(d_coherence.at(block + 1 - span), span) };
+                        mean(d_coherence.at(block + 1 - d_hit_blocks), d_hit_blocks) };
+        }
     }
     return std::nullopt;
 }
