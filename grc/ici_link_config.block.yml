@@ -54,6 +54,13 @@ parameters:
   option_labels: ['No', 'Yes']
   hide: part
 - {id: repair_bits, label: Bits to repair, dtype: int, default: '4', hide: part}
+- id: report_channel
+  label: Report the channel
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 
 asserts:
 - ${ 64 <= fft_len <= 32768 and fft_len % 16 == 0 }
@@ -82,6 +89,7 @@ templates:
         threshold=${threshold},
         receive_window=${receive_window},
         repair_bits=${repair_bits},
+        report_channel=${report_channel},
     )
 
 documentation: |-
@@ -95,5 +103,6 @@ documentation: |-
     Largest CFO, Threshold: as in Frame Sync.
     Receive window: uses the part of the prefix that echoes leave clean.
     Bits to repair: how many weak bits to try flipping when the CRC fails.
+    Report the channel: adds the gain of each carrier to each frame's dict.
 
 file_format: 1

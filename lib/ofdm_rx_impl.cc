@@ -44,6 +44,8 @@ private:
         }
     }
 
+    void end_burst() override { d_receiver.catch_up(); }
+
     void finish() override
     {
         d_receiver.flush();
@@ -54,14 +56,15 @@ private:
     const pmt::pmt_t& slow_stats(const kernel::frame_report& frame)
     {
         const auto header = frame.header.value_or(kernel::frame_header{ {}, {}, 0 });
-        const std::array<int, 4> values = { frame.crc_ok, header.payload_len,
+        const std::array<int, 5> values = { frame.crc_ok, header.payload_len,
                                             static_cast<int>(header.payload_modulation),
-                                            frame.repaired_bits };
+                                            frame.repaired_bits, frame.iq_swapped };
         if (d_slow_stats && values == d_slow_values)
             return d_slow_stats;
         d_slow_values = values;
         d_slow_stats = pmt::make_dict();
         put(d_slow_stats, d_crc_ok_key, pmt::from_bool(frame.crc_ok));
+        put(d_slow_stats, d_swapped_key, pmt::from_bool(frame.iq_swapped));
         if (frame.header) {
             put(d_slow_stats, d_length_key, pmt::from_long(header.payload_len));
             put(d_slow_stats, d_modulation_key,
@@ -79,6 +82,12 @@ private:
         put(stats, keys::start, pmt::from_long(frame.start));
         put(stats, keys::cfo, pmt::from_double(frame.cfo));
         put(stats, keys::snr_db, pmt::from_double(frame.snr_db));
+        if (frame.level_dbfs)
+            put(stats, d_level_key, pmt::from_double(*frame.level_dbfs));
+        if (frame.evm_db)
+            put(stats, d_evm_key, pmt::from_double(*frame.evm_db));
+        if (!frame.channel.empty())
+            put(stats, d_channel_key, pmt::init_c32vector(frame.channel.size(), frame.channel));
 
         put(stats, d_seq_key, frame.header ? pmt::from_long(frame.header->seq) : pmt::PMT_NIL);
 
@@ -105,13 +114,17 @@ private:
     const pmt::pmt_t d_length_key = pmt::intern("length");
     const pmt::pmt_t d_modulation_key = pmt::intern("modulation");
     const pmt::pmt_t d_repaired_key = pmt::intern("repaired_bits");
+    const pmt::pmt_t d_level_key = pmt::intern("level_dbfs");
+    const pmt::pmt_t d_evm_key = pmt::intern("evm_db");
+    const pmt::pmt_t d_swapped_key = pmt::intern("iq_swapped");
+    const pmt::pmt_t d_channel_key = pmt::intern("channel");
     const pmt::pmt_t d_damaged_key = pmt::intern("damaged_payload");
     const std::array<pmt::pmt_t, 3> d_break_keys = { pmt::intern("rx_time"), pmt::intern("rx_rate"),
                                                      pmt::intern("rx_freq") };
     std::vector<pmt::pmt_t> d_modulation_names;
 
     pmt::pmt_t d_slow_stats;
-    std::array<int, 4> d_slow_values{};
+    std::array<int, 5> d_slow_values{};
 
     kernel::frame_receiver d_receiver;
     // A PDU that this thread frees, just before it makes the next, gives malloc its memory

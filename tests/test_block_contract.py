@@ -24,12 +24,18 @@ from harness import (
     running,
     wake,
 )
+from real_air import band, tone
 from signals import air, ofdm, qpsk, through
 
+_OTHER_RNG = np.random.default_rng(1)
 RNG = np.random.default_rng(0)
 FRAMES = air(RNG, encode([RNG.bytes(20) for _ in range(4)]), 25, 1.3, gap=160)[
     :-3
 ]  # no whole number of vectors
+SPOILED = np.tile(FRAMES, 4)
+SPOILED += 0.25 * (
+    tone(_OTHER_RNG, len(SPOILED), 9.3, 3) + band(_OTHER_RNG, len(SPOILED), 30.5, -6)
+)
 VECTORS = qpsk(RNG, 50, 64)
 SYMBOLS = through(RNG, ofdm(VECTORS, 16), 0.2, 25)
 STEPS = RNG.integers(0, 4, (50, 64), np.uint8)
@@ -77,6 +83,9 @@ CASES = {
         for method in ("ekf", "ekf_one_state", "ekf_tracking")
     },
     "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None, has_memory=True),
+    "cleanup": Case(ici.cleanup, SPOILED, has_memory=True),
+    "cleanup, holding back": Case(lambda: ici.cleanup(hold_len=5000), SPOILED, has_memory=True),
+    "frame_sync under interference": Case(ici.frame_sync, SPOILED),
     "dc_remover": Case(ici.dc_remover, FRAMES + 1, has_memory=True),
     "clock_offset": Case(lambda: ici.clock_offset(10_000), FRAMES, round(len(FRAMES) / 1.01)),
     "channel": Case(
@@ -410,6 +419,9 @@ def test_closed_transmitter_ends_after_lock_and_unlock(continuous):
         (ici.ofdm_tx, (None, -1), "gap"),
         (ici.ofdm_tx, (None, 0, False, 1, "both"), "burst_tags"),
         (ici.ofdm_rx, (64,), "config"),
+        (ici.cleanup, (True, 3), "weakest_tone_db"),
+        (ici.cleanup, (True, -15, 0.5), "widest_band"),
+        (lambda: ici.cleanup(hold_len=-1), (), "hold_len"),
         (ici.dc_remover, (3,), "memory_len"),
         (ici.clock_offset, (1e6,), "ppm"),
         (ici.error_rate, (0,), "vlen"),

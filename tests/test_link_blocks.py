@@ -5,7 +5,8 @@ from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs
 from gnuradio.ici.packets import Tally, seeded_payload, to_report
 from harness import TIMEOUT_S, delivered, encode, make_source, messages, receive, run, running
-from signals import air
+from real_air import tone
+from signals import air, noise
 
 
 def loaded(payloads, **settings):
@@ -197,3 +198,42 @@ def test_tally_counts_gaps_wraps_and_bit_errors():
             )
         )
     assert (tally.n_sent, tally.n_delivered, tally.n_bit_errors) == (9, 5, 3)
+
+
+def test_reports_of_the_block_are_the_kernel_s(rng):
+    config = ici.LinkConfig(report_channel=True)
+    samples = air(rng, encode([b"x"] * 3), 20, echoes=(1, 0.3j)).conj()
+    found = run(samples, ici.ofdm_rx(config), ports=["out"]).messages["out"]
+    for message, expected in zip(found, receive(samples, config), strict=True):
+        report = to_report(message)
+        np.testing.assert_allclose(report.pop("channel"), expected.pop("channel"))
+        assert report == expected and report["iq_swapped"] and report["evm_db"] < -15
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [{"echoes": [0, 0, 0, 1]}, {"neighbours": [(30.5, 20)]}, {"impulses": (1e-3, 26)}],
+    ids=str,
+)
+def test_lone_burst_is_not_held_by_an_echo_or_the_clean_up(trouble):
+    flowgraph, receiver = gr.top_block(), ici.ofdm_rx()
+    transmitter = ici.ofdm_tx(ici.LinkConfig(fec="conv"))
+    flowgraph.connect(transmitter, ici.channel(64, 0.3, 20, **trouble), receiver)
+    flowgraph.start()
+    try:
+        flowgraphs.send_all(transmitter, [bytes(96)] * 12)
+        flowgraphs.await_count(receiver.n_delivered, 12, 10)
+        flowgraphs.send(transmitter, bytes(96))
+        flowgraphs.await_count(receiver.n_delivered, 13, 10)
+    finally:
+        flowgraph.stop()
+        flowgraphs.wait(flowgraph, TIMEOUT_S)
+    assert receiver.n_damaged() == 0
+
+
+def test_cleanup_block_says_what_it_took_out(rng):
+    wanted, block = noise(rng, 20_000), ici.cleanup(hold_len=8192)
+    out = run(wanted + tone(rng, 20_000, -16, 6), block)
+    assert np.mean(np.abs(out.data - wanted) ** 2) < 0.02
+    (spur,) = block.interference()["spurs"]
+    assert spur == pytest.approx({"frequency": -0.25, "width": 0, "level_dbfs": 6}, abs=0.1)

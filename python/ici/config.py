@@ -31,6 +31,7 @@ class LinkConfig:
         threshold: The preamble detector's, 0.05 to 0.95.
         receive_window: Whether to use the part of the prefix that echoes leave clean.
         repair_bits: How many of the weakest bits to try flipping when the CRC fails, 0 to 8.
+        report_channel: Whether each frame's report has the gain of each carrier, as "channel".
 
     >>> LinkConfig(modulation="qpsk").frame_len(96)
     1120
@@ -49,6 +50,7 @@ class LinkConfig:
     threshold: float = 0.25
     receive_window: bool = True
     repair_bits: int = 4
+    report_channel: bool = False
 
     def __post_init__(self) -> None:
         require(

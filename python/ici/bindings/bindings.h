@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ici/kernel/interference.h>
 #include <gnuradio/ici/kernel/link_config.h>
 
 #include <pybind11/complex.h>
@@ -65,6 +66,33 @@ inline std::vector<kernel::samples> to_rows(const sample_array& table)
 //! From an ici.LinkConfig, or None for the defaults.
 kernel::link_config to_link_config(const py::object& config);
 
+py::dict describe(const kernel::interference& found);
+
+constexpr auto interference_doc = R"(What it is taking out: a dict of "impulses" and "spurs".
+
+Each spur has a frequency and a width in cycles per sample, and a level_dbfs. A tone's width is 0.)";
+
+//! What the clean-up's block and kernel share. `make` takes a cleanup_config and the hold_len.
+template <class Class, class Make>
+void bind_cleanup_settings(Class&& bound, Make make)
+{
+    const kernel::cleanup_config usual;
+    bound
+        .def(py::init([make](bool tones, double weakest_tone_db, double widest_band, bool impulses,
+                             int hold_len) {
+                 return make(
+                     kernel::cleanup_config{ tones, weakest_tone_db, widest_band, impulses },
+                     hold_len);
+             }),
+             "tones"_a = usual.tones, "weakest_tone_db"_a = usual.weakest_tone_db,
+             "widest_band"_a = usual.widest_band, "impulses"_a = usual.impulses, "hold_len"_a = 0)
+        .def(
+            "interference",
+            [](const typename std::decay_t<Class>::type& self) { return describe(self.found()); },
+            interference_doc);
+}
+
+void bind_cleanup_kernel(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_link_kernels(py::module_& module);
 void bind_estimator_kernels(py::module_& module);

@@ -4,6 +4,7 @@
 #include <gnuradio/ici/cfo_corrector.h>
 #include <gnuradio/ici/cfo_estimator.h>
 #include <gnuradio/ici/cfo_injector.h>
+#include <gnuradio/ici/cleanup.h>
 #include <gnuradio/ici/clock_offset.h>
 #include <gnuradio/ici/dc_remover.h>
 #include <gnuradio/ici/differential_encoder.h>
@@ -135,14 +136,25 @@ the time between bursts. Bad PDUs, and those past `max_queue_bytes`, are logged 
         module, "ofdm_rx",
         R"(The packet receiver: good payloads on the port "out", a dict a frame on "stats".
 
-The dict has start, seq, crc_ok, cfo and snr_db. The optional output carries the equalised
-payload symbols. An rx_time, rx_rate or rx_freq tag counts as a break in the stream.)")
+It takes tones, narrow neighbours and impulses out by itself. The dict has start, seq, crc_ok,
+cfo, snr_db, level_dbfs, evm_db and iq_swapped. The optional output carries the equalised payload
+symbols. An rx_time, rx_rate or rx_freq tag counts as a break in the stream.)")
         .def(py::init(
                  [](const py::object& config) { return ofdm_rx::make(to_link_config(config)); }),
              "config"_a = py::none())
         .def("n_delivered", &ofdm_rx::n_delivered)
         .def("n_damaged", &ofdm_rx::n_damaged)
         .def("n_breaks", &ofdm_rx::n_breaks, "Overflows and retunes.");
+
+    bind_cleanup_settings(
+        block_class<cleanup>(
+            module, "cleanup",
+            R"(Takes tones, narrow bands and impulses out, in front of any receiver.
+
+A tone under `weakest_tone_db` against the whole input stays, as it may be a pilot. So does a band
+wider than `widest_band` of the sample rate, and DC. A clean stream passes unchanged. It holds
+`hold_len` samples back, up to 16384, so that what it learns cleans those too.)"),
+        &cleanup::make);
 
     block_class<dc_remover>(
         module, "dc_remover",

@@ -20,7 +20,14 @@ py::dict describe(const kernel::frame_mark& mark)
 py::dict describe(const kernel::frame_report& frame)
 {
     py::dict report("start"_a = frame.start, "seq"_a = py::none(), "crc_ok"_a = frame.crc_ok,
-                    "cfo"_a = frame.cfo, "snr_db"_a = frame.snr_db);
+                    "cfo"_a = frame.cfo, "snr_db"_a = frame.snr_db,
+                    "iq_swapped"_a = frame.iq_swapped);
+    if (frame.level_dbfs)
+        report["level_dbfs"] = *frame.level_dbfs;
+    if (frame.evm_db)
+        report["evm_db"] = *frame.evm_db;
+    if (!frame.channel.empty())
+        report["channel"] = to_array(frame.channel);
     if (frame.header) {
         report["seq"] = frame.header->seq;
         report["length"] = frame.header->payload_len;
@@ -118,6 +125,8 @@ kernel::link_config to_link_config(const py::object& config)
     read("threshold", native.threshold);
     read("receive_window", native.receive_window);
     read("repair_bits", native.repair_bits);
+    if (py::hasattr(config, "report_channel")) // a user's own settings class may lack it
+        read("report_channel", native.report_channel);
     kernel::require_link_fft_len(native.fft_len); // before a pulse is designed for it
     read("pulse_weights", native.pulse_weights);
     return native;
@@ -175,7 +184,11 @@ void bind_link_kernels(py::module_& module)
                 self.receiver.flush();
                 return self.take_reports();
             },
-            "Marks a break or the end of the stream, and reports the open frame.");
+            "Marks a break or the end of the stream, and reports the open frame.")
+        .def(
+            "interference",
+            [](const listing_receiver& self) { return python::describe(self.receiver.found()); },
+            interference_doc);
 
     py::class_<kernel::preamble_finder>(module, "PreambleFinder", "The kernel of frame_sync.")
         .def(py::init<int, double, double>(), "fft_len"_a = 64, "max_cfo"_a = 16.0,

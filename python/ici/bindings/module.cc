@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
     auto kernels = module.def_submodule(
         "kernels", "The blocks' signal processing on NumPy arrays, with no flowgraph.");
     bindings::bind_link_kernels(kernels);
+    bindings::bind_cleanup_kernel(kernels);
     bindings::bind_estimator_kernels(kernels);
     bindings::bind_carrier_kernels(kernels);
 }
