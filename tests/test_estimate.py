@@ -7,6 +7,7 @@ import pytest
 import sigmf
 from gnuradio.ici import survey
 from harness import encode, gr_ici, json_lines
+from real_air import tone
 from scipy import signal
 from signals import air, noise, ofdm, qpsk, resample, through, turn
 
@@ -170,3 +171,20 @@ def test_outputs(here, rng, piped):
     )
     plan, found = measure(fixed.read_samples(), None, None, 64, (16,))
     assert fixed.sample_count == len(y) and abs(plan.summarise(found)[0]) < 1e-3
+
+
+@pytest.mark.parametrize(("carrier", "level_db"), [(29.5, -5), (10.3, 20), (-3, -10)])
+@pytest.mark.parametrize("method", ["preamble", "moose", "cyclic_prefix", None])
+def test_tone_moves_no_estimate(rng, carrier, level_db, method):
+    if method:
+        samples, arguments = (
+            4 * air(rng, encode([b"x" * 50] * 40), 25),
+            ("wifi", 20e6, 64, (16,), method),
+        )
+    else:
+        samples, arguments = (
+            through(rng, ofdm(qpsk(rng, 800, 64), 16), 0.3, 15),
+            (None, None, 64, (16,)),
+        )
+    _, found = measure(samples + tone(rng, len(samples), carrier, level_db), *arguments)
+    assert [each.cfo for each in found] == pytest.approx([0.3] * (40 if method else 10), abs=0.02)

@@ -16,6 +16,9 @@ from .arrays import Samples, require, require_fft_len
 WIFI_RATE = 20e6
 _PREAMBLE = kernels.preamble(64)
 _BURST_LEN = 480  # the preamble and two symbols, which every 802.11 OFDM frame has
+_KEPT_LEN = 2048  # more than the finder ever lags
+_ROUNDING_DB = -100
+_WEAKEST_TONE_DB = -20  # a weaker one biases no estimate by a hundredth of a spacing
 
 #: For each method: its range, and what it does with a burst.
 _WIFI_METHODS: dict[str, tuple[float, Callable[[Samples], float | None]]] = {
@@ -64,6 +67,7 @@ class Survey:
         return float(self.fft_len / self.resampling)
 
     def measure(self, chunks: Iterable[Samples]) -> Iterator[Measurement]:
+        chunks = _without_tones(chunks)
         if self.resampling != 1:
             chunks = _resampled(chunks, self.resampling)
         for found in self._bursts(chunks) if self.is_bursty else self._segments(chunks):
@@ -79,8 +83,8 @@ class Survey:
         for chunk in itertools.chain(chunks, [None]):
             waiting += finder.flush() if chunk is None else finder.process(chunk)
             if chunk is not None:
-                first += max(0, len(recent) - 2 * _BURST_LEN)
-                recent = np.concatenate([recent[-2 * _BURST_LEN :], chunk])
+                first += max(0, len(recent) - _KEPT_LEN)
+                recent = np.concatenate([recent[-_KEPT_LEN:], chunk])
             while waiting and waiting[0]["start"] + n_needed <= first + len(recent):
                 mark = waiting.pop(0)
                 try:
@@ -182,6 +186,19 @@ def plan(
 
 def _ratio(wanted_rate: float, sample_rate: float) -> Fraction:
     return Fraction(wanted_rate / sample_rate).limit_denominator(2000)
+
+
+def _without_tones(chunks: Iterable[Samples]) -> Iterator[Samples]:
+    """Bands stay: a signal may be narrow itself."""
+    cleanup = kernels.Cleanup(True, _WEAKEST_TONE_DB, 0, False, hold_len=8192)
+    for chunk in itertools.chain(chunks, [None]):
+        levels_db = [spur["level_dbfs"] for spur in cleanup.interference()["spurs"]]
+        cleaned = cleanup.flush() if chunk is None else cleanup.process(chunk)
+        levels_db += [spur["level_dbfs"] for spur in cleanup.interference()["spurs"]]
+        if levels_db:  # what rounding leaves of a pure tone repeats, and would pass for a signal
+            cleaned[np.abs(cleaned) < 10 ** ((max(levels_db) + _ROUNDING_DB) / 20)] = 0
+        if len(cleaned):
+            yield cleaned
 
 
 def _cut(chunks: Iterable[Samples], stride: int, overlap: int) -> Iterator[tuple[int, Samples]]:
