@@ -15,6 +15,7 @@ from ..packets import Report, Tally
 from ..recordings import iq_writer, refuse_overwrite, safe_output, sigmf
 from . import options
 from .inputs import SampleInput
+from .notices import Notices
 from .output import Ticker, describe_tally, note, offset_fields, print_json
 
 
@@ -25,6 +26,11 @@ def add_commands(commands: Any) -> None:
         "--out", metavar="FILE", help="gets the payloads of good frames; - is standard output"
     )
     parser.add_argument("--json", action="store_true", help="print an object for each frame")
+    parser.add_argument(
+        "--report-channel",
+        action="store_true",
+        help="add each carrier's gain to the objects, as pairs of I and Q",
+    )
     parser.add_argument(
         "--seed", type=options.whole(0), help="count bit errors against tx's test packets"
     )
@@ -65,6 +71,7 @@ def _frames(
     config: LinkConfig,
     breaks: list[int],
     on_chunk: Callable[[Samples], object],
+    notices: Notices,
 ) -> Iterator[Report]:
     receiver, position = kernels.FrameReceiver(config), 0
     for chunk in chunks:
@@ -73,7 +80,17 @@ def _frames(
         if not len(chunk):
             breaks.append(position)
         yield from receiver.process(chunk) if len(chunk) else receiver.flush()
+        notices.of_samples(chunk)
+        notices.of_interference(receiver.interference())
     yield from receiver.flush()
+
+
+def _as_record(report: Report) -> Report:
+    """For JSON, which has neither bytes nor complex numbers."""
+    record = {key: value for key, value in report.items() if "payload" not in key}
+    if "channel" in record:
+        record["channel"] = [[gain.real, gain.imag] for gain in record["channel"].tolist()]
+    return record
 
 
 def run_rx(given: options.Options) -> None:
@@ -122,17 +139,16 @@ def run_rx(given: options.Options) -> None:
             if given.device and ticker.is_due():
                 note(status())
 
+        notices = Notices(note, config.fft_len, source.layout.sample_rate)
         for report in _frames(
-            outputs.enter_context(closing(source.chunks())), config, breaks, on_chunk
+            outputs.enter_context(closing(source.chunks())), config, breaks, on_chunk, notices
         ):
             tally.add(report)
+            notices.of_frame(report)
             if out and report["crc_ok"]:
                 out.write(report["payload"])
             for listener in listeners:
-                listener(
-                    {key: value for key, value in report.items() if "payload" not in key}
-                    | in_units(report["cfo"])
-                )
+                listener(_as_record(report) | in_units(report["cfo"]))
             if given.packets and tally.n_sent >= given.packets:
                 break
     found_any = tally.n_delivered + tally.n_damaged
