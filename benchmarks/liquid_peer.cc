@@ -10,17 +10,18 @@
 
 namespace {
 constexpr unsigned fft_len = 64;
-constexpr unsigned cp_len = 16;
 } // namespace
 
 extern "C" {
 
 //! Writes frames, each followed by `gap` zeros. Returns the number of samples.
-long generate(const unsigned char* payloads, int n_frames, int payload_len, int gap,
-              std::complex<float>* out)
+long generate(const unsigned char* payloads, int n_frames, int payload_len, int gap, int cp_len,
+              int is_coded, int is_64qam, std::complex<float>* out)
 {
-    ofdmflexframegenprops_s properties = { LIQUID_CRC_32, LIQUID_FEC_NONE, LIQUID_FEC_NONE,
-                                           LIQUID_MODEM_QPSK };
+    ofdmflexframegenprops_s properties = { LIQUID_CRC_32,
+                                           is_coded != 0 ? LIQUID_FEC_GOLAY2412 : LIQUID_FEC_NONE,
+                                           LIQUID_FEC_NONE,
+                                           is_64qam != 0 ? LIQUID_MODEM_QAM64 : LIQUID_MODEM_QPSK };
     ofdmflexframegen generator = ofdmflexframegen_create(fft_len, cp_len, 0, nullptr, &properties);
     const std::vector<unsigned char> header(8);
     long n = 0;
@@ -35,7 +36,7 @@ long generate(const unsigned char* payloads, int n_frames, int payload_len, int 
 }
 
 //! Returns the number of good frames.
-long receive(std::complex<float>* in, long n)
+long receive(std::complex<float>* in, long n, int cp_len)
 {
     const auto count = [](unsigned char*, int, unsigned char*, unsigned, int is_valid,
                           framesyncstats_s, void* total) {

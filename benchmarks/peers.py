@@ -2,12 +2,15 @@
 
 import ctypes
 import functools
+import importlib
 import platform
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import gr
@@ -56,6 +59,18 @@ def impair(frames: Samples, n_frames: int, snr_db: float, cfo: float, fft_len: i
     return kernels.Rotator(fft_len, cfo).process(padded) + noise
 
 
+def faults() -> dict[str, Any]:
+    """The tests' table of interference, motion and cheap radios, by name."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    return importlib.import_module("real_air").FAULTS
+
+
+def spoiled_frames(fault: Any, payloads: list[bytes]) -> Samples:
+    encoder = kernels.FrameEncoder(LinkConfig(**fault.settings))
+    frames = [encoder.encode(payload, seq) for seq, payload in enumerate(payloads)]
+    return fault.spoil(np.random.default_rng(1), frames)
+
+
 def load_cpp(name: str, *flags: str) -> ctypes.CDLL:
     """Compiles a source file from this folder."""
     with tempfile.TemporaryDirectory() as folder:
@@ -73,15 +88,26 @@ def _liquid() -> ctypes.CDLL:
     return peer
 
 
-def liquid_generator(payloads: list[bytes]) -> Callable[[], Samples]:
-    """Sets the work up, so that a timing holds only liquid-dsp's share."""
+def liquid_generator(
+    payloads: list[bytes], like: LinkConfig | None = None
+) -> Callable[[], Samples]:
+    """Sets the work up, so that a timing holds only liquid-dsp's share.
+
+    `like` gives the prefix, QPSK or 64QAM, and whether to use liquid-dsp's Golay code.
+    """
+    like = like or LinkConfig()
+    settings = like.cp_len, like.fec != "none", like.modulation == "64qam"
     peer, data, length = _liquid(), b"".join(payloads), len(payloads[0])
-    out = np.full(len(payloads) * (2000 + GAP + 10 * length), 0, np.complex64)
+    out = np.full(len(payloads) * (2000 + GAP + 20 * length), 0, np.complex64)
     return lambda: out[
-        : peer.generate(data, len(payloads), length, GAP, out.ctypes.data_as(ctypes.c_void_p))
+        : peer.generate(
+            data, len(payloads), length, GAP, *settings, out.ctypes.data_as(ctypes.c_void_p)
+        )
     ]
 
 
-def liquid_receive(samples: Samples) -> int:
+def liquid_receive(samples: Samples, cp_len: int = 16) -> int:
     """The number of good frames."""
-    return _liquid().receive(samples.ctypes.data_as(ctypes.c_void_p), ctypes.c_long(len(samples)))
+    return _liquid().receive(
+        samples.ctypes.data_as(ctypes.c_void_p), ctypes.c_long(len(samples)), cp_len
+    )

@@ -2,27 +2,56 @@
 
     ./dev exec python3 benchmarks/soak.py [SAMPLES]     (1e10 by default)
 
-It fails if a frame is lost, misplaced or wrong, or if memory grows.
+Between them come stretches with each fault of faults.py in turn. It fails if any frame is wrong
+or comes twice, if a clean one is lost or misplaced, if a fault costs more than it may, or if
+memory grows.
 """
 
 import os
 import sys
 import threading
 from collections import deque
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import peers
 from gnuradio import gr, ici
 from gnuradio.ici import flowgraphs, kernels
 from gnuradio.ici.lab import trials
 from gnuradio.ici.packets import Report
 
 MAX_GROWTH_MB = 20
+CLEAN_FRAMES_PER_FAULT = 2000
+FAULTY_FRAMES = 300
+PAUSE_LEN = 200_000  # of noise after a fault, in which the receiver unlearns it
 
 
 def resident_mb() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+@dataclass
+class Stretch:
+    """Frames under one fault, which are sent again and again."""
+
+    name: str
+    most_lost: float
+    payloads: list[bytes]
+    samples: np.ndarray
+    n_sent: int = 0
+    n_delivered: int = 0
+
+
+def stretches() -> list[Stretch]:
+    made = []
+    for name, fault in peers.faults().items():
+        if fault.cp_len == ici.LinkConfig.cp_len:
+            payloads = peers.random_payloads(FAULTY_FRAMES, fault.payload_len)
+            samples = peers.spoiled_frames(fault, payloads)
+            made.append(Stretch(name, fault.most_lost, payloads, samples))
+    return made
 
 
 class Traffic(gr.sync_block):
@@ -41,6 +70,17 @@ class Traffic(gr.sync_block):
         self.n_made = self.n_frames = 0
         self.faults: list[str] = []
         self.memory_mb: list[float] = []
+        self.stretches, self._n_stretches = stretches(), 0
+        self._spoiled: deque[tuple[range, Stretch, set[int]]] = deque(maxlen=8)
+
+    def _next_stretch(self) -> np.ndarray:
+        stretch = self.stretches[self._n_stretches % len(self.stretches)]
+        pause = self._noise[:PAUSE_LEN]
+        samples = np.concatenate([pause[:1000], stretch.samples, pause])
+        self._spoiled.append((range(self.n_made, self.n_made + len(samples)), stretch, set()))
+        self.n_made, self._n_stretches = self.n_made + len(samples), self._n_stretches + 1
+        stretch.n_sent += FAULTY_FRAMES
+        return samples
 
     def _next_burst(self) -> np.ndarray:
         length, gap, cfo, level_db, phase, dc, place = self._rng.random(7)
@@ -64,14 +104,28 @@ class Traffic(gr.sync_block):
             if not len(self._rest):
                 if self.n_made >= self._n_samples:
                     return done or -1
-                self._room.acquire(timeout=1)  # so that reports cannot pile up unread
-                self._rest = self._next_burst()
+                if self.n_frames // CLEAN_FRAMES_PER_FAULT > self._n_stretches:
+                    self._rest = self._next_stretch()
+                else:
+                    self._room.acquire(timeout=1)  # so that reports cannot pile up unread
+                    self._rest = self._next_burst()
             count = min(len(self._rest), len(out) - done)
             out[done : done + count], self._rest = self._rest[:count], self._rest[count:]
             done += count
         return done
 
     def check(self, report: Report) -> None:
+        for span, stretch, seen in list(self._spoiled):
+            if report["start"] not in span:
+                continue
+            if report["crc_ok"]:
+                if report["seq"] in seen or report["payload"] != stretch.payloads[report["seq"]]:
+                    self.faults.append(
+                        f"wrong or second frame at {report['start']}: {stretch.name}"
+                    )
+                seen.add(report["seq"])
+                stretch.n_delivered += 1
+            return
         while self.expected and self.expected[0][0] < report["start"]:
             self.faults.append(f"lost the frame at {self._take()[0]}")
         if not self.expected or self.expected[0][0] != report["start"]:
@@ -98,11 +152,19 @@ def main() -> int:
     flowgraphs.run(flowgraph, timeout_s=4 * 3600)
 
     faults = traffic.faults + [f"lost the frame at {start}" for start, _, _ in traffic.expected]
+    faults += [
+        f"{each.name}: {each.n_delivered} of {each.n_sent} delivered"
+        for each in traffic.stretches
+        if each.n_delivered < (1 - each.most_lost) * each.n_sent
+    ]
+    n_spoiled = sum(each.n_sent for each in traffic.stretches)
+    n_survived = sum(each.n_delivered for each in traffic.stretches)
     settled = traffic.memory_mb[len(traffic.memory_mb) // 10 :] or [0.0]
     growth_mb = max(settled) - settled[0]
     print(
         *faults[:20],
-        f"{traffic.n_made:,} samples, {traffic.n_frames:,} frames, {len(faults)} faults, "
+        f"{traffic.n_made:,} samples, {traffic.n_frames:,} clean frames, "
+        f"{n_survived:,} of {n_spoiled:,} spoiled ones delivered, {len(faults)} faults, "
         f"memory grew by {growth_mb:.1f} MB",
         sep="\n",
     )

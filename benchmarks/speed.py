@@ -36,6 +36,7 @@ def through(
     make_chain: Callable[[], Sequence[Any]],
     repeats: int = 1,
     per_sample: float = 1,
+    is_clean: bool = True,
 ) -> Rate:
     """The rate of a chain that reads the samples from a file. `per_sample` rescales the count."""
     recording = tempfile.NamedTemporaryFile()  # noqa: SIM115 (it lives as long as `rate`)
@@ -53,7 +54,7 @@ def through(
         if not outputs.min_streams():
             flowgraph.msg_connect(chain[-1], "out", pdu.pdu_split(), "pdu")  # it drops them
         measured = timed(flowgraph, len(samples) * repeats) * per_sample
-        assert not isinstance(chain[-1], ici.ofdm_rx) or chain[-1].n_damaged() == 0
+        assert not (is_clean and isinstance(chain[-1], ici.ofdm_rx)) or chain[-1].n_damaged() == 0
         return measured
 
     return rate

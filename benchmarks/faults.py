@@ -1,0 +1,69 @@
+"""Frame loss and speed under interference, motion and cheap radios, beside liquid-dsp.
+
+./dev exec python3 benchmarks/faults.py
+
+The channels are those of tests/real_air.py. liquid-dsp holds offsets to 0.5 spacings only, so its
+frames get 0.2 at most where ours get 2.
+"""
+
+import statistics
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import peers
+import speed
+from gnuradio import ici
+from gnuradio.ici import LinkConfig, kernels
+
+N_FRAMES = 600
+LIQUID_MAX_CFO = 0.2
+
+
+def liquid_loss(fault: Any, payloads: list[bytes], config: LinkConfig) -> float:
+    frames = peers.liquid_generator(payloads, config)().reshape(N_FRAMES, -1)[:, : -peers.GAP]
+    samples = np.pad(fault.spoil(np.random.default_rng(1), frames, LIQUID_MAX_CFO), peers.GAP)
+    return 1 - peers.liquid_receive(samples, config.cp_len) / N_FRAMES
+
+
+def main() -> None:
+    clean = peers.impair(peers.liquid_generator(peers.random_payloads(1000, 96))(), 1000, 25, 0.2)
+    liquid_rate = speed.call_rate(len(clean), partial(peers.liquid_receive, clean))
+
+    print(f"{peers.machine()}\n")
+    print(
+        "| Case | SNR | Lost | liquid-dsp | The same at 25 dB or more | Speed |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for name, fault in peers.faults().items():
+        config, payloads = (
+            LinkConfig(**fault.settings),
+            peers.random_payloads(N_FRAMES, fault.payload_len),
+        )
+        samples = peers.spoiled_frames(fault, payloads)
+        receiver = kernels.FrameReceiver(config)
+        n_good = sum(report["crc_ok"] for report in receiver.process(samples) + receiver.flush())
+
+        our_rate = speed.through(
+            samples,
+            lambda config=config: [ici.ofdm_rx(config)],
+            1 + 5_000_000 // len(samples),
+            is_clean=False,
+        )  # type: ignore[misc]
+        ratio = statistics.median(our_rate() / liquid_rate() for _ in range(speed.N_RUNS))
+        theirs = (
+            liquid_loss(each, payloads, config)
+            for each in (fault, replace(fault, snr_db=max(25, fault.snr_db)))
+        )
+        print(
+            f"| {name} | {fault.snr_db} dB | {1 - n_good / N_FRAMES:.1%} | "
+            + " | ".join(f"{loss:.0%}" for loss in theirs)
+            + f" | {ratio:.1f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
