@@ -16,6 +16,7 @@ import peers
 import speed
 from gnuradio import ici
 from gnuradio.ici import LinkConfig, kernels
+from gnuradio.ici.arrays import Samples
 
 N_FRAMES = 600
 LIQUID_MAX_CFO = 0.2
@@ -25,6 +26,11 @@ def liquid_loss(fault: Any, payloads: list[bytes], config: LinkConfig) -> float:
     frames = peers.liquid_generator(payloads, config)().reshape(N_FRAMES, -1)[:, : -peers.GAP]
     samples = np.pad(fault.spoil(np.random.default_rng(1), frames, LIQUID_MAX_CFO), peers.GAP)
     return 1 - peers.liquid_receive(samples, config.cp_len) / N_FRAMES
+
+
+def block_rate(samples: Samples, config: LinkConfig) -> speed.Rate:
+    repeats = 1 + 5_000_000 // len(samples)
+    return speed.through(samples, lambda: [ici.ofdm_rx(config)], repeats, is_clean=False)
 
 
 def main() -> None:
@@ -46,12 +52,7 @@ def main() -> None:
         receiver = kernels.FrameReceiver(config)
         n_good = sum(report["crc_ok"] for report in receiver.process(samples) + receiver.flush())
 
-        our_rate = speed.through(
-            samples,
-            lambda config=config: [ici.ofdm_rx(config)],
-            1 + 5_000_000 // len(samples),
-            is_clean=False,
-        )  # type: ignore[misc]
+        our_rate = block_rate(samples, config)
         ratio = statistics.median(our_rate() / liquid_rate() for _ in range(speed.N_RUNS))
         theirs = (
             liquid_loss(each, payloads, config)
