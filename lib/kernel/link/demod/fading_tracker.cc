@@ -14,7 +14,7 @@ constexpr int reach_margin = 3;
 // The model's work grows with the cube of its reach. At this it costs as much as the decoder.
 constexpr int longest_reach = 20;
 // Above 35 dB the motion within a symbol outweighs the noise.
-constexpr float least_noise = 3e-4F;
+constexpr float least_fading_noise = 3e-4F;
 
 // The shares of an error that go to the response and to its slope. They were chosen on four paths
 // at a Doppler of 0.002 to 0.04 spacings, from 15 to 25 dB. The smoother lets in three times the
@@ -58,7 +58,7 @@ void fading_tracker::start(const channel_estimate& channel, const samples& respo
     d_n_symbols = 0;
     d_slope.clear();
     d_model.to_coordinates(response, d_state);
-    d_model.start(d_state, std::max(least_noise, channel.noise / channel.signal));
+    d_model.start(d_state, std::max(least_fading_noise, channel.noise / channel.signal));
 }
 
 void fading_tracker::advance(const decided_cells& symbol, samples& response)

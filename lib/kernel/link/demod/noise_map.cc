@@ -12,7 +12,7 @@ namespace {
 
 // Even noise makes a sum of n errors scatter by 1 / sqrt(n). What lies within this many such
 // deviations of the median keeps its full weight.
-constexpr float chance_deviations = 1;
+constexpr float even_within_deviations = 1;
 
 } // namespace
 
@@ -44,7 +44,7 @@ void noise_map::weigh(float* soft, int bits_per_cell)
     const auto middle = d_sorted.begin() + static_cast<int>(d_sorted.size() / 2);
     std::nth_element(d_sorted.begin(), middle, d_sorted.end());
     const float usual =
-        *middle * (1 + chance_deviations / std::sqrt(static_cast<float>(d_n_symbols)));
+        *middle * (1 + even_within_deviations / std::sqrt(static_cast<float>(d_n_symbols)));
     d_bit_weights.clear();
     for (const float error : d_errors)
         d_bit_weights.insert(d_bit_weights.end(), bits_per_cell, error > usual ? usual / error : 1);
