@@ -13,6 +13,8 @@ target_compile_options(
     PRIVATE -fassociative-math -fno-signed-zeros -fno-trapping-math -fno-math-errno
             -ffp-contract=fast -fno-semantic-interposition
             "$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range;-fno-tree-loop-distribute-patterns>")
+# The standard headers take longer to compile than most kernels do.
+set_target_properties(gnuradio-ici-kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 if(ICI_SANITIZE)
     target_compile_options(gnuradio-ici-kernel PRIVATE -O1 -g1 -fsanitize=${ICI_SANITIZE}
                                                        -fno-sanitize-recover=all)

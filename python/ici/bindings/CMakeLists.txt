@@ -13,4 +13,6 @@ target_link_libraries(_native PRIVATE gnuradio-ici)
 target_compile_options(_native PRIVATE -O1) # glue: it compiles in half the time
 set_target_properties(
     _native PROPERTIES CXX_VISIBILITY_PRESET hidden
+                       UNITY_BUILD ON
+                       UNITY_BUILD_BATCH_SIZE 3
                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/site/gnuradio/ici)
