@@ -11,9 +11,9 @@ namespace gr::ici::kernel {
 
 void real_matrix::clear() { std::fill(d_items.begin(), d_items.end(), 0); }
 
-void real_matrix::scale(double gain)
+void real_matrix::scale(float gain)
 {
-    for (double& each : d_items)
+    for (float& each : d_items)
         each *= gain;
 }
 
@@ -26,7 +26,7 @@ real_matrix real_matrix::transposed() const
     return turned;
 }
 
-void real_matrix::blend(double own_gain, double gain, const real_matrix& a)
+void real_matrix::blend(float own_gain, float gain, const real_matrix& a)
 {
     vectorised([=, n = d_items.size(), own = d_items.data(), other = a[0]] {
         ICI_INDEPENDENT
@@ -35,30 +35,30 @@ void real_matrix::blend(double own_gain, double gain, const real_matrix& a)
     });
 }
 
-void real_matrix::multiply(const double* a, int row_step, int column_step, const real_matrix& b,
+void real_matrix::multiply(const float* a, int row_step, int column_step, const real_matrix& b,
                            bool adds)
 {
     widely_vectorised([=, n_rows = d_n_rows, n_terms = b.d_n_rows, stride = d_stride, right = b[0],
                        out = d_items.data()] {
         // Two rows at once and in explicit vectors, which keeps enough sums in registers to hide
         // each addition's latency. A last odd row is worked out twice.
-        using doubles = double __attribute__((vector_size(32), aligned(8), may_alias));
-        constexpr int n_vectors = tile_len / 4;
+        using floats = float __attribute__((vector_size(32), aligned(8), may_alias));
+        constexpr int n_vectors = tile_len / 8;
         for (int upper = 0; upper < n_rows; upper += 2) {
             const int lower = std::min(upper + 1, n_rows - 1);
             for (int first = 0; first < stride; first += tile_len) {
-                auto* upper_out = reinterpret_cast<doubles*>(out + upper * stride + first);
-                auto* lower_out = reinterpret_cast<doubles*>(out + lower * stride + first);
-                doubles upper_sums[n_vectors], lower_sums[n_vectors];
+                auto* upper_out = reinterpret_cast<floats*>(out + upper * stride + first);
+                auto* lower_out = reinterpret_cast<floats*>(out + lower * stride + first);
+                floats upper_sums[n_vectors], lower_sums[n_vectors];
                 for (int i = 0; i < n_vectors; i++) {
-                    upper_sums[i] = adds ? upper_out[i] : doubles{};
-                    lower_sums[i] = adds ? lower_out[i] : doubles{};
+                    upper_sums[i] = adds ? upper_out[i] : floats{};
+                    lower_sums[i] = adds ? lower_out[i] : floats{};
                 }
                 for (int term = 0; term < n_terms; term++) {
-                    const double upper_gain = a[upper * row_step + term * column_step];
-                    const double lower_gain = a[lower * row_step + term * column_step];
+                    const float upper_gain = a[upper * row_step + term * column_step];
+                    const float lower_gain = a[lower * row_step + term * column_step];
                     const auto* from =
-                        reinterpret_cast<const doubles*>(right + term * stride + first);
+                        reinterpret_cast<const floats*>(right + term * stride + first);
                     for (int i = 0; i < n_vectors; i++) {
                         upper_sums[i] += upper_gain * from[i];
                         lower_sums[i] += lower_gain * from[i];
@@ -83,11 +83,12 @@ void real_matrix::add_product_of_transposed(const real_matrix& a, const real_mat
     multiply(a[0], 1, a.d_stride, b, true);
 }
 
-// Gauss and Jordan's, in place. A positive definite matrix needs no pivoting.
-void real_matrix::set_loaded_inverse(const real_matrix& a, double load)
+// Gauss and Jordan's, in place. A positive definite matrix needs no pivoting, but floats would
+// lose its small eigenvalues.
+void real_matrix::set_loaded_inverse(const real_matrix& a, float load)
 {
-    d_items = a.d_items;
-    widely_vectorised([load, n = d_n_rows, stride = d_stride, items = d_items.data()] {
+    d_precise.assign(a.d_items.begin(), a.d_items.end());
+    widely_vectorised([load, n = d_n_rows, stride = d_stride, items = d_precise.data()] {
         for (int i = 0; i < n; i++)
             items[i * stride + i] += load;
         for (int pivot = 0; pivot < n; pivot++) {
@@ -109,6 +110,7 @@ void real_matrix::set_loaded_inverse(const real_matrix& a, double load)
             }
         }
     });
+    std::copy(d_precise.begin(), d_precise.end(), d_items.begin());
 }
 
 } // namespace gr::ici::kernel

@@ -22,32 +22,30 @@ public:
 
     int n_rows() const { return d_n_rows; }
     int n_columns() const { return d_n_columns; }
-    double* operator[](int row) { return &d_items[static_cast<size_t>(row) * d_stride]; }
-    const double* operator[](int row) const
-    {
-        return &d_items[static_cast<size_t>(row) * d_stride];
-    }
+    float* operator[](int row) { return &d_items[static_cast<size_t>(row) * d_stride]; }
+    const float* operator[](int row) const { return &d_items[static_cast<size_t>(row) * d_stride]; }
 
     void clear();
-    void scale(double gain);
+    void scale(float gain);
     real_matrix transposed() const;
 
     // The sizes must fit, and no argument may be this matrix.
 
     //! this = own_gain this + gain a
-    void blend(double own_gain, double gain, const real_matrix& a);
+    void blend(float own_gain, float gain, const real_matrix& a);
     //! this = a b
     void set_product(const real_matrix& a, const real_matrix& b);
     //! this += a' b
     void add_product_of_transposed(const real_matrix& a, const real_matrix& b);
     //! this = the inverse of (a + load I), for a symmetric `a` that is not negative.
-    void set_loaded_inverse(const real_matrix& a, double load);
+    void set_loaded_inverse(const real_matrix& a, float load);
 
 private:
-    void multiply(const double* a, int row_step, int column_step, const real_matrix& b, bool adds);
+    void multiply(const float* a, int row_step, int column_step, const real_matrix& b, bool adds);
 
     int d_n_rows = 0, d_n_columns = 0, d_stride = 0;
-    std::vector<double> d_items;
+    std::vector<float> d_items;
+    std::vector<double> d_precise; // for the inverse
 };
 
 } // namespace gr::ici::kernel

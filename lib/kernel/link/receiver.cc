@@ -17,6 +17,8 @@ constexpr double least_interrupting_snr_db = 1;
 // The filter also takes part of a frame. If it takes under a quarter of the power, the frame
 // stands above the interference, and is first read without it.
 constexpr float least_filtered_share = 0.75F;
+// An SNR of 10 dB. A narrow band can make the training look better than it is, but seldom so good.
+constexpr double clean_coherence = 0.9;
 
 // Motion is worth a reading if the symbols strayed further than noise explains, or if they are
 // so many that it could hide in the noise.
@@ -207,7 +209,8 @@ bool receiver::needs_filter() const
     };
     const float kept_share =
         varying_energy(filtered, header_len()) / varying_energy(prompt, header_len());
-    return !(kept_share > least_filtered_share || coherence(prompt) > coherence(filtered));
+    return !(kept_share > least_filtered_share ||
+             coherence(prompt) > std::max(clean_coherence, coherence(filtered)));
 }
 
 void receiver::begin_frame()

@@ -24,7 +24,7 @@ constexpr int crowd_rank = 20;
 constexpr int first_crowd_rank = 5;
 
 // Looks that find nothing new grow twice as far apart each time, up to these many records.
-constexpr int longest_interval_when_clean = 32; // 4% of a receiver's time
+constexpr int longest_interval_when_clean = 64; // 2% of a receiver's time
 constexpr int longest_interval_otherwise = 4;
 
 // New interference lifts even the quietest stretch of a record, which is cheap to watch.
@@ -209,6 +209,8 @@ bool clean_stream::look_for_tones(tone_search& search, int64_t change_from)
 {
     sample* end = d_prompt.at(d_prompt.end());
     d_record.assign(end - search.len(), end);
+    if (energy(d_record.data(), search.len()) < d_canceller.rounding_power() * search.len())
+        std::fill(d_record.begin(), d_record.end(), 0);
     bool has_adopted = false;
     if (d_config.tones && std::isfinite(energy(d_record.data(), search.len())))
         for (const sighted_tone& tone : search.find(d_record.data(), d_band_search.bands()))

@@ -16,7 +16,7 @@ constexpr cleanup_config link_cleanup{ true, -30, 0.2, true };
 /*!
  * The recent part of a stream, in two forms. prompt() has only tones taken out, and never lags.
  * filtered() also lacks bands and impulses, and lags while there are any; otherwise it is the
- * same window. A clean stream costs a copy, and a look at one record in 32.
+ * same window. A clean stream costs a copy, and a look at one record in 64.
  *
  * Everything happens at fixed places in the stream, so the caller's cuts change nothing.
  */

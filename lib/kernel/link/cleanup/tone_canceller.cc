@@ -34,8 +34,8 @@ constexpr int restless_bins = 3;
 
 // A tone that has fallen by 12 dB has gone. If it is still there, it will be found again.
 constexpr double gone_below = 0.25;
-// A line 100 dB under a tone is what rounding has left of that tone.
-constexpr double rounding_share = 1e-5;
+// What is 100 dB under a tone is taken for the rounding of floats.
+constexpr double rounding_share = 1e-10;
 // DC is left in the stream, but kept out of the measurements. It is averaged over 16 blocks.
 constexpr float dc_step = 1.F / 16;
 // A Hann window raises the variance of an amplitude and of a frequency by these.
@@ -84,11 +84,10 @@ bool tone_canceller::tracked_tone::correct(sample error, double error_variance)
 
 bool tone_canceller::adopt(const sighted_tone& tone, int record_len, sample* end, int64_t n_past)
 {
-    const auto explains_it = [&](const tracked_tone& known) {
-        return std::abs(std::remainder(known.frequency - tone.frequency, 1.0)) * record_len < 2 ||
-               magnitude(tone.amplitude) < rounding_share * known.along.value;
+    const auto is_same = [&](const tracked_tone& known) {
+        return std::abs(std::remainder(known.frequency - tone.frequency, 1.0)) * record_len < 2;
     };
-    if (d_tones.size() == max_tones || std::any_of(d_tones.begin(), d_tones.end(), explains_it))
+    if (d_tones.size() == max_tones || std::any_of(d_tones.begin(), d_tones.end(), is_same))
         return false;
 
     const double size = magnitude(tone.amplitude);
@@ -156,6 +155,14 @@ bool tone_canceller::end_block(const sample* rest)
         tone.advance(block_len);
     predict();
     return d_tones.size() == n_before;
+}
+
+double tone_canceller::rounding_power() const
+{
+    double total = 0;
+    for (const tracked_tone& tone : d_tones)
+        total += rounding_share * tone.along.value * tone.along.value;
+    return total;
 }
 
 void tone_canceller::list_restless(std::vector<band>& bands) const

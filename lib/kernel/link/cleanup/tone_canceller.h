@@ -34,6 +34,9 @@ public:
     //! Learns from what was left of a whole block. False if a tone has gone.
     bool end_block(const sample* rest);
 
+    //! The power per sample that rounding can leave of the tones.
+    double rounding_power() const;
+
     //! Appends a band around each tone that moves too fast to be predicted well.
     void list_restless(std::vector<band>& bands) const;
     void list(std::vector<spur>& spurs) const;

@@ -2,9 +2,10 @@
 
 #include "link/demod/delay_model.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::ici::kernel {
 
@@ -28,7 +29,12 @@ constexpr int n_early_measurements = 16;
 // At each of the latter, so that paths may drift.
 constexpr double scatter_retention = 0.7;
 
-double dot(const double* a, const double* b, int n) { return std::inner_product(a, a + n, b, 0.0); }
+double dot(const float* a, const float* b, int n)
+{
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f(&sum, a, b, n);
+    return sum;
+}
 
 //! A row for each delay. Carriers k and -k are folded into their sum and j times their difference.
 real_matrix folded_paths(const training& preamble, int reach)
@@ -156,7 +162,9 @@ void delay_model::set_covariance()
 {
     for (int row = 0; row < d_paths.n_rows(); row++)
         std::transform(d_paths[row], d_paths[row] + d_paths.n_columns(), d_weighted_paths[row],
-                       [power = d_powers[row] + least_power](double x) { return power * x; });
+                       [power = static_cast<float>(d_powers[row] + least_power)](float x) {
+                           return power * x;
+                       });
     d_covariance.clear();
     d_covariance.add_product_of_transposed(d_paths, d_weighted_paths);
 }

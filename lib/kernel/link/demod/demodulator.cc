@@ -120,8 +120,9 @@ void demodulator::demodulate(const sample* in, const constellation& points)
         turn_cells(-removed_turns);
         decide(points);
         const bool is_prefix_full = d_window.len() - d_grid.preamble.fft_len < least_spare_prefix;
-        for (int round = 0; d_cancels_leaks && round < leak_rounds &&
-                            d_leaks.cancel(symbol(), d_equaliser.taps(), is_prefix_full, d_cells);
+        for (int round = 0;
+             d_cancels_leaks && round < leak_rounds &&
+             d_leaks.cancel(symbol(), points, d_equaliser.taps(), is_prefix_full, d_cells);
              round++)
             decide(points);
         turn_cells(-d_drift.learn(symbol(), removed_turns, left_delay));

@@ -14,6 +14,8 @@ constexpr int ici_reach = 3;
 constexpr int edge_samples = 2;
 // A shape is taken out if it explains this many cells' worth of the error. Noise gives it one.
 constexpr float least_explained = 2.5F;
+// Of the squared distance between two points: a wrong decision is then seven deviations away.
+constexpr float harmless_error = 0.01F;
 
 } // namespace
 
@@ -32,10 +34,13 @@ leak_canceller::leak_canceller(const frame_grid& grid)
     }
 }
 
-bool leak_canceller::cancel(const decided_cells& symbol, const samples& taps, bool is_prefix_full,
-                            samples& cells)
+bool leak_canceller::cancel(const decided_cells& symbol, const constellation& points,
+                            const samples& taps, bool is_prefix_full, samples& cells)
 {
     subtract(cells, 1, symbol.decisions, d_error);
+    if (energy(d_error) < harmless_error * power(points.points()[0] - points.points()[1]) *
+                              static_cast<float>(d_n_cells))
+        return false;
     bool has_changed = false;
     for (size_t edge = 0; is_prefix_full && edge < d_edges.size(); edge++) {
         d_shape = d_edges[edge];

@@ -17,8 +17,9 @@ public:
     explicit leak_canceller(const frame_grid& grid);
 
     //! `taps` turned the FFT's bins into `cells`, which are `symbol`'s. True if it changed them.
-    bool cancel(const decided_cells& symbol, const samples& taps, bool is_prefix_full,
-                samples& cells);
+    //! It leaves them alone if their errors are small beside the distance between `points`.
+    bool cancel(const decided_cells& symbol, const constellation& points, const samples& taps,
+                bool is_prefix_full, samples& cells);
 
 private:
     bool take_out(const samples& taps, const std::vector<float>& weights, samples& cells);

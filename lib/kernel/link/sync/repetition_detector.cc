@@ -16,6 +16,8 @@ constexpr float lost_start_ratio = 1.3F;
 // The tail's score over the window's threshold: a mean of under half the blocks is that much
 // noisier, and a little more keeps chance to one block in a million.
 constexpr float tail_threshold_ratio = 1.7F;
+// Two blocks of one stretch at 8 dB or more agree this well; a stretch and data never do.
+constexpr float steady_product = 0.7F;
 
 template <class Score>
 bool is_peak(const Score& score, float threshold, int reach)
@@ -95,7 +97,8 @@ float repetition_detector::tail_strength(int64_t block) const
 
 bool repetition_detector::has_lost_its_start(int64_t block) const
 {
-    return d_tail_blocks > 0 && tail_strength(block) > lost_start_ratio * *d_strength.at(block);
+    const float bar = lost_start_ratio * *d_strength.at(block);
+    return d_tail_blocks > 0 && bar < 1 && tail_strength(block) > bar;
 }
 
 bool repetition_detector::ends_a_tail(int64_t block) const
@@ -103,7 +106,10 @@ bool repetition_detector::ends_a_tail(int64_t block) const
     const auto score = [=](int offset) {
         return tail_strength(block + offset) - tail_strength(block + offset + d_tail_blocks);
     };
-    return is_peak(score, tail_threshold_ratio * d_threshold, peak_reach);
+    // Nearly always the stretch goes on, which the next blocks alone shows.
+    const sample* coherence = d_coherence.at(block);
+    const bool goes_on = (std::conj(coherence[0]) * coherence[2]).real() > steady_product;
+    return !goes_on && is_peak(score, tail_threshold_ratio * d_threshold, peak_reach);
 }
 
 std::optional<repetition_detector::hit> repetition_detector::next(const sample_window& window)
