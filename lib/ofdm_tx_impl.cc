@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "block_tools.h"
+#include "idle_pacer.h"
 #include "keys.h"
 #include "run_watch.h"
 #include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/ofdm_tx.h>
 
+#include <boost/thread/thread.hpp>
+
 #include <atomic>
 #include <deque>
+#include <thread>
 
 namespace gr::ici {
 
@@ -51,6 +55,7 @@ public:
             d_was_closed = false;
         if (cause != run_watch::cause::unlock_without_loss)
             leave_cut_burst();
+        d_pacer.restart();
         return ofdm_tx::start();
     }
 
@@ -72,12 +77,41 @@ public:
             return WORK_DONE;
         if (!d_continuous || is_closed())
             return done;
-        std::fill(out + done, out + noutput_items, 0);
-        return noutput_items;
+        const int n_idle = std::min(noutput_items - done, await_room_for_zeros(done));
+        std::fill_n(out + done, n_idle, 0);
+        return done + n_idle;
     }
 
 private:
+    struct packet {
+        pmt::pmt_t payload;
+        pmt::pmt_t time; // or null
+    };
+
     static size_t memory_of(const pmt::pmt_t& payload) { return pmt::length(payload) + 128; }
+
+    // The scheduler does not wake a source when its output is read, so this polls.
+    int await_room_for_zeros(int n_written)
+    {
+        for (;;) {
+            const int room = d_pacer.room(*this, n_written);
+            if (room > 0 || n_written > 0)
+                return room;
+            if (!empty_p())
+                return 1; // an item gets it called again at once, with the message handled
+            std::this_thread::sleep_for(std::chrono::microseconds(500));
+            boost::this_thread::interruption_point(); // for stop()
+        }
+    }
+
+    pmt::pmt_t time_in_metadata(const pmt::pmt_t& metadata)
+    {
+        for (auto rest = metadata; pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest));
+             rest = pmt::cdr(rest))
+            if (pmt::eq(pmt::caar(rest), d_time_key))
+                return pmt::cdar(rest);
+        return nullptr;
+    }
 
     bool is_closed() { return d_was_closed || finished(); }
 
@@ -113,7 +147,7 @@ private:
             d_n_dropped++;
         } else {
             d_queue_bytes += memory_of(payload);
-            d_queue.push_back(payload);
+            d_queue.push_back({ payload, time_in_metadata(pmt::car(pdu)) });
             d_n_accepted++;
         }
     }
@@ -128,12 +162,13 @@ private:
             return false;
         }
         size_t len = 0;
-        const uint8_t* payload = pmt::u8vector_elements(d_queue.front(), len);
+        const uint8_t* payload = pmt::u8vector_elements(d_queue.front().payload, len);
         d_encoder.set_modulation(d_modulation);
         d_frame.resize(d_encoder.frame_len(static_cast<int>(len)));
         d_encoder.encode(payload, static_cast<int>(len), static_cast<uint16_t>(d_n_sent),
                          d_frame.data());
-        d_queue_bytes -= memory_of(d_queue.front());
+        d_queue_bytes -= memory_of(d_queue.front().payload);
+        d_time = d_queue.front().time;
         d_queue.pop_front();
 
         d_n_written = 0;
@@ -148,6 +183,8 @@ private:
             add_item_tag(0, nitems_written(0) + offset,
                          d_uses_length_tag ? keys::length_tag : keys::sob_tag,
                          d_uses_length_tag ? pmt::from_long(d_burst_len) : pmt::PMT_T);
+        if (d_n_written == 0 && d_time)
+            add_item_tag(0, nitems_written(0) + offset, d_time_key, d_time);
         const auto n = static_cast<int>(std::min<int64_t>(room, d_burst_len - d_n_written));
         const auto n_frame =
             std::clamp<int64_t>(static_cast<int64_t>(d_frame.size()) - d_n_written, 0, n);
@@ -164,6 +201,7 @@ private:
     }
 
     const pmt::pmt_t d_in_port = pmt::intern("in");
+    const pmt::pmt_t d_time_key = pmt::intern("tx_time");
     const int d_gap;
     const bool d_continuous;
     const int d_pad_to;
@@ -173,13 +211,15 @@ private:
     std::atomic<kernel::modulation> d_modulation;
 
     // Message handlers run on the thread of work(), so these need no lock.
-    std::deque<pmt::pmt_t> d_queue;
+    std::deque<packet> d_queue;
     size_t d_queue_bytes = 0;
     bool d_is_flooded = false;
     kernel::samples d_frame;
+    pmt::pmt_t d_time; // of the burst, or null
     int64_t d_burst_len = 0;
     int64_t d_n_written = 0;
     run_watch d_runs;
+    idle_pacer d_pacer;
     bool d_was_closed = false;
 
     std::atomic<uint64_t> d_n_accepted = 0;

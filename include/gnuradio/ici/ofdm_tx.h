@@ -14,11 +14,12 @@ public:
 
     /*!
      * The port "in" takes PDUs of 1 to 4095 bytes. Each becomes a burst: a frame and zeros.
+     * A tx_time in its metadata becomes a tag on the burst's first sample.
      *
      * \param config           the link's settings
      * \param gap              the zeros after each frame, in samples: 0 to 2^30
      * \param continuous       fill the time between bursts with zeros, so that the stream never
-     *                         pauses
+     *                         pauses. Only 20 ms of them wait in its output buffer
      * \param pad_to           more zeros make each burst a multiple of this many samples: 1 to
      *                         2^30
      * \param burst_tags       "packet_len" on a burst's first sample, or "sob_eob" for tx_sob on
