@@ -25,11 +25,12 @@ templates:
 documentation: |-
   Finds frames, removes DC and CFO, and decodes them. It copes with tones, narrow neighbours,
   impulses, swapped or unbalanced I and Q, and motion, with no setting. An rx_time, rx_rate or
-  rx_freq tag counts as a break in the stream.
+  rx_freq tag that shows a change is a break in the stream.
 
   Input: samples, at any level.
   Output: good payloads as PDUs on "out"; a dict for every frame on "stats", with start, seq,
-  crc_ok, cfo, snr_db, level_dbfs, evm_db and iq_swapped; optionally the equalised symbols.
+  crc_ok, cfo, snr_db, level_dbfs, evm_db and iq_swapped, and rx_time if the source gives it;
+  optionally the equalised symbols.
 
   Parameters:
     Config: the id of an ICI Link Config block.

@@ -2,6 +2,7 @@
 
 #include "buffered_block.h"
 #include "keys.h"
+#include "source_tags.h"
 #include <gnuradio/ici/kernel/frame_receiver.h>
 #include <gnuradio/ici/ofdm_rx.h>
 
@@ -32,16 +33,16 @@ private:
         d_receiver.process(static_cast<const sample*>(in), n);
     }
 
-    // UHD and Soapy sources set these at the start, after an overflow and on a retune.
+    // A suspect tag costs no frame: if samples were lost, the CRC says so, and the search goes on.
     void take_tags(const std::vector<tag_t>& tags) override
     {
-        const bool is_break =
-            std::any_of(d_break_keys.begin(), d_break_keys.end(),
-                        [&](const pmt::pmt_t& key) { return find_tag(tags, key) != nullptr; });
-        if (is_break && input_position() > d_stream_start) {
-            d_receiver.flush();
-            d_n_breaks++;
-        }
+        using verdict = kernel::stream_clock::verdict;
+        kernel::stream_clock later = d_clock;
+        const verdict found = later.take(input_position(), source_tags_in(tags));
+        if (found == verdict::broken)
+            d_receiver.flush(); // its frame still has the old time
+        d_n_breaks += found == verdict::unbroken ? 0 : 1;
+        d_clock = later;
     }
 
     void end_burst() override { d_receiver.catch_up(); }
@@ -49,7 +50,7 @@ private:
     void finish() override
     {
         d_receiver.flush();
-        d_stream_start = input_position();
+        d_clock = kernel::stream_clock(input_position());
     }
 
     //! The entries that seldom change. A dict is an immutable list, so frames can share them.
@@ -82,6 +83,8 @@ private:
         put(stats, keys::start, pmt::from_long(frame.start));
         put(stats, keys::cfo, pmt::from_double(frame.cfo));
         put(stats, keys::snr_db, pmt::from_double(frame.snr_db));
+        if (const auto time = d_clock.time_at(frame.start))
+            put(stats, keys::rx_time, to_pmt(*time));
         if (frame.level_dbfs)
             put(stats, d_level_key, pmt::from_double(*frame.level_dbfs));
         if (frame.evm_db)
@@ -119,8 +122,6 @@ private:
     const pmt::pmt_t d_swapped_key = pmt::intern("iq_swapped");
     const pmt::pmt_t d_channel_key = pmt::intern("channel");
     const pmt::pmt_t d_damaged_key = pmt::intern("damaged_payload");
-    const std::array<pmt::pmt_t, 3> d_break_keys = { pmt::intern("rx_time"), pmt::intern("rx_rate"),
-                                                     pmt::intern("rx_freq") };
     std::vector<pmt::pmt_t> d_modulation_names;
 
     pmt::pmt_t d_slow_stats;
@@ -130,7 +131,7 @@ private:
     // A PDU that this thread frees, just before it makes the next, gives malloc its memory
     // straight back. One that the reader's thread frees does not.
     std::array<pmt::pmt_t, 256> d_kept;
-    int64_t d_stream_start = 0;
+    kernel::stream_clock d_clock;
     std::atomic<uint64_t> d_n_delivered = 0;
     std::atomic<uint64_t> d_n_damaged = 0;
     std::atomic<uint64_t> d_n_breaks = 0;

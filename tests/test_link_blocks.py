@@ -151,11 +151,11 @@ def test_flood_is_bounded_and_the_link_goes_on():
     assert (transmitter.n_dropped(), receiver.n_delivered()) == (4900, 101)
 
 
-@pytest.mark.parametrize("key", ["rx_time", "rx_rate", "rx_freq"])
-def test_break_drops_only_the_frames_that_it_hit(rng, key):
+@pytest.mark.parametrize(("key", "value"), [("rx_time", 1.0), ("rx_rate", 2.0), ("rx_freq", 2.0)])
+def test_break_drops_only_the_frames_that_it_hit(rng, key, value):
     payloads = [rng.bytes(96) for _ in range(5)]
     samples = np.delete(air(rng, encode(payloads), 25, gap=0), np.s_[1120 + 700 : 3 * 1120])
-    receiver, pdus, stats = listen(make_source(samples, [(0, key, 1.0), (1820, key, 1.0)]))
+    receiver, pdus, stats = listen(make_source(samples, [(0, key, 1.0), (1820, key, value)]))
     assert delivered(pdus) == [payloads[0], *payloads[3:]]
     assert [frame["start"] for frame in stats] == [0, 1120, 1820, 2940]
     assert (receiver.n_breaks(), receiver.n_damaged()) == (1, 1)

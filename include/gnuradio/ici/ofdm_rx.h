@@ -14,7 +14,8 @@ public:
 
     /*!
      * The port "out" gives each good payload, and "stats" a dict for each frame, with start, seq,
-     * crc_ok, cfo and snr_db. The optional output carries the equalised payload symbols.
+     * crc_ok, cfo, snr_db, level_dbfs, evm_db, iq_swapped and, if the source gave a time, rx_time.
+     * The optional output carries the equalised payload symbols.
      *
      * \param config  the link's settings
      */
@@ -24,7 +25,8 @@ public:
     virtual uint64_t n_delivered() const = 0;
     //! The frames that were found, but were cut off or failed a CRC.
     virtual uint64_t n_damaged() const = 0;
-    //! Overflows and retunes: samples after a stream's first with rx_time, rx_rate or rx_freq.
+    //! Overflows and retunes: rx_time, rx_rate or rx_freq tags that show a change, and
+    //! SoapySDR's repeat of the last two.
     virtual uint64_t n_breaks() const = 0;
 };
 

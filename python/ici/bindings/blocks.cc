@@ -118,7 +118,8 @@ void bind_link_blocks(py::module_& module)
 
 A burst is a frame and `gap` zeros, padded to a multiple of `pad_to`. It is tagged with
 packet_len or, for burst_tags="sob_eob", with tx_sob and tx_eob. With `continuous`, zeros fill
-the time between bursts. Bad PDUs, and those past `max_queue_bytes`, are logged and counted.)")
+the time between bursts. Bad PDUs, and those past `max_queue_bytes`, are logged and counted.
+A tx_time in a PDU's metadata becomes a tag on its burst.)")
         .def(py::init([](const py::object& config, int gap, bool continuous, int pad_to,
                          const std::string& burst_tags, int max_queue_bytes) {
                  return ofdm_tx::make(to_link_config(config), gap, continuous, pad_to, burst_tags,
@@ -138,7 +139,8 @@ the time between bursts. Bad PDUs, and those past `max_queue_bytes`, are logged 
 
 It takes tones, narrow neighbours and impulses out by itself. The dict has start, seq, crc_ok,
 cfo, snr_db, level_dbfs, evm_db and iq_swapped. The optional output carries the equalised payload
-symbols. An rx_time, rx_rate or rx_freq tag counts as a break in the stream.)")
+symbols. An rx_time, rx_rate or rx_freq tag that shows a change is a break in the stream.
+Where the source gives rx_time, so does the dict.)")
         .def(py::init(
                  [](const py::object& config) { return ofdm_rx::make(to_link_config(config)); }),
              "config"_a = py::none())

@@ -4,6 +4,7 @@
 #include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/kernel/frame_receiver.h>
 #include <gnuradio/ici/kernel/preamble.h>
+#include <gnuradio/ici/kernel/stream_clock.h>
 #include <gnuradio/ici/kernel/vector_math.h>
 
 namespace gr::ici::python {
@@ -61,6 +62,33 @@ py::list take_marks(kernel::preamble_finder& finder)
     while (const auto mark = finder.next())
         marks.append(describe(*mark));
     return marks;
+}
+
+void bind_stream_clock(py::module_& module)
+{
+    using kernel::stream_clock;
+    using time_pair = std::optional<std::pair<int64_t, double>>;
+    py::class_<stream_clock>(module, "StreamClock", "Reads breaks and times from a radio's tags.")
+        .def(py::init<int64_t>(), "start"_a = 0)
+        .def(
+            "take_tags",
+            [](stream_clock& self, int64_t position, time_pair time, std::optional<double> rate_hz,
+               std::optional<double> frequency_hz) {
+                kernel::source_tags tags{ {}, rate_hz, frequency_hz };
+                if (time)
+                    tags.time = { time->first, time->second };
+                return self.take(position, tags) != stream_clock::verdict::unbroken;
+            },
+            "position"_a, "rx_time"_a = py::none(), "rx_rate"_a = py::none(),
+            "rx_freq"_a = py::none(),
+            "Takes all the tags on one sample. True for an overflow or a retune.")
+        .def(
+            "time_at",
+            [](const stream_clock& self, int64_t position) {
+                const auto time = self.time_at(position);
+                return time ? time_pair({ time->whole_s, time->fraction_s }) : std::nullopt;
+            },
+            "position"_a, "Whole seconds and a fraction, or None.");
 }
 
 void bind_constellation(py::module_& module)
@@ -150,6 +178,7 @@ void bind_link_kernels(py::module_& module)
         },
         "config"_a, "payload_len"_a, "A frame's length in samples.");
     bind_constellation(module);
+    bind_stream_clock(module);
 
     py::class_<kernel::frame_encoder>(module, "FrameEncoder", "The kernel of ofdm_tx.")
         .def(py::init([](const py::object& config) {
