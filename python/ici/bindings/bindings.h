@@ -94,6 +94,7 @@ void bind_cleanup_settings(Class&& bound, Make make)
 
 void bind_cleanup_kernel(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_radio(py::module_& module);
 void bind_link_kernels(py::module_& module);
 void bind_estimator_kernels(py::module_& module);
 void bind_carrier_kernels(py::module_& module);

@@ -7,6 +7,8 @@ PYBIND11_MODULE(_native, module)
     namespace bindings = gr::ici::python;
     pybind11::module_::import("gnuradio.gr"); // the blocks' base classes
     bindings::bind_blocks(module);
+    auto radio = module.def_submodule("radio", "The private parts of gnuradio.ici.radio.");
+    bindings::bind_radio(radio);
 
     auto kernels = module.def_submodule(
         "kernels", "The blocks' signal processing on NumPy arrays, with no flowgraph.");
