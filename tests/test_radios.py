@@ -15,6 +15,7 @@ from gnuradio.ici.radio import Radio
 from harness import GR_ICI, TIMEOUT_S, execute, gr_ici, json_lines
 
 TUNING = "--freq 2.4G --device hackrf:air=air"
+USRP = "uhd:type=soapy,driver=hackrf,air=air,bursts=1"
 
 
 def sent_with(here):
@@ -102,7 +103,9 @@ print(receiver.n_breaks(), receiver.n_delivered())
 def test_estimate_from_a_radio(here, isolated):
     execute(*isolated, *GR_ICI, *f"tx --seed 0 --packets 30 {TUNING}".split())
     done = execute(
-        *isolated, *GR_ICI, *f"estimate --preset wifi --json --duration 0.5 {TUNING}".split()
+        *isolated,
+        *GR_ICI,
+        *f"estimate --preset wifi --rate 2M --json --duration 0.5 {TUNING}".split(),
     )
     assert [burst["cfo_hz"] for burst in json_lines(done.out)] == pytest.approx(
         [96e3] * 30, abs=300
@@ -137,20 +140,26 @@ def test_ctrl_c_stops_cleanly_with_a_summary(here, isolated):
         ("tx --seed 0 --device uhd:type=b200,serial=absent --freq 1G", "uhd-host"),
         ("rx --device hackrf:air=air --freq 1G --rate 30M", "lower --sample-rate"),
         ("rx --device hackrf:air=air --freq 1G --antenna LNA9", "ntenna"),
+        ("tx --seed 0 --device hackrf:air=air,stuck=frequency --freq 1G", "tuned to 0 Hz"),
+        ("tx --seed 0 --device hackrf:air=air,stuck=gain --freq 1G --gain 20", "gain of 0 dB"),
+        (f"tx --seed 0 --device {USRP} --freq 9G", "to 7.25 GHz, not to 9 GHz"),
+        (f"tx --seed 0 --device {USRP} --freq 915", "--freq 915M"),
+        (f"tx --seed 0 --device {USRP} --freq 1G --rate 30M", "lower --sample-rate"),
+        ("tx --seed 0 --device rtlsdr --freq 1G", "only receives"),
+        ("rx --device rtlsdr --freq 1G --lo-offset 1M", "or --lo-offset"),
+        ("rx --device rtlsdr --freq 1G", "soapysdr-module-rtlsdr"),
+        ("tx --seed 0 --out air --ppm 3", "give --device"),
         ("rx --device walkie-talkie", "uhd:ARGS"),
     ],
 )
-def test_missing_device_gets_one_line(here, isolated, words, mend):
+def test_mistake_or_missing_device_gets_one_line(here, isolated, words, mend):
     (line,) = execute(*isolated, *GR_ICI, *words.split(), status=2).err.splitlines()
     assert mend in line and not (here / "air").exists()
 
 
 def test_file_crosses_gr_uhd_in_bursts(here, rng, isolated):
     (here / "sent").write_bytes(data := rng.bytes(96 * 200))
-    tuning = (
-        "--freq 2.4G --rate 8M --antenna TX/RX --device "
-        "uhd:type=soapy,driver=hackrf,air=air,bursts=1"
-    )
+    tuning = f"--freq 2.4G --rate 8M --antenna TX/RX --device {USRP}"
     execute(*isolated, *GR_ICI, *f"tx --in sent {tuning}".split())
     assert sent_with(here) == {"frequency_hz": 2.4e9, "rate": 8e6, "gain_db": 0}
     assert (here / "air").stat().st_size == 24 + 2 * 200 * 1520
@@ -163,8 +172,48 @@ def test_file_crosses_gr_uhd_in_bursts(here, rng, isolated):
     assert "1 overflows" in summary and "104 delivered" in summary
 
 
+@pytest.mark.parametrize("end", ["tx", "rx"])
+def test_ppm_corrects_carrier_and_clock(here, isolated, end):
+    """The transmitter's crystal is 40 ppm faster than the receiver's."""
+    ppm = {"tx": "", "rx": "", end: "--ppm 40" if end == "tx" else "--ppm -40"}
+    execute(*isolated, *GR_ICI, *f"tx --seed 0 --packets 200 {TUNING} {ppm['tx']}".split())
+    command = f"rx --json --packets 200 --duration 1 {TUNING} {ppm['rx']}"
+    frames = json_lines(execute(*isolated, *GR_ICI, *command.split()).out)
+    assert [frame["cfo_ppm"] for frame in frames] == pytest.approx([0] * 200, abs=0.1)
+    assert frames[-1]["start"] - frames[0]["start"] == pytest.approx(199 * 1520, abs=2)  # not 12
+    assert "time" not in frames[0]
+
+
+@pytest.mark.parametrize("device", [USRP, "hackrf:air=air,bursts=1"])
+def test_another_rate_than_asked_is_resampled_and_times_stay_true(here, isolated, device):
+    tuning = "--freq 2.4G --rate 4M --device"
+    command = f"tx --seed 0 --packets 200 {tuning} {USRP},rate_scale=2.03"
+    assert "8.12 MS/s" in execute(*isolated, *GR_ICI, *command.split()).err
+    scale = 2.1 if device == USRP else 1.05
+    command = f"rx --json --duration 0.05 {tuning} {device},rate_scale={scale},overflow_every=3"
+    done = execute(*isolated, *GR_ICI, *command.split())
+    assert "8.4 MS/s" in done.err and "1 overflows" in done.err
+    frames = [frame for frame in json_lines(done.out) if frame["crc_ok"]]
+    assert len(frames) > 120 and frames[-1]["seq"] > 160
+    burst_s = 3086 / 8.12e6 / (1 + 40e-6)  # 1520 * 2.03, rounded up
+    for frame in frames:
+        assert frame["cfo_hz"] == pytest.approx(96e3, abs=500)
+        assert frame["time"] == pytest.approx(100 + frame["seq"] * burst_s, abs=1e-6)
+
+
 def test_lo_offset_reaches_gr_uhd():
-    stand_in = mock.Mock(spec=uhd.usrp_source, **{"get_samp_rate.return_value": 5e6})
+    answers = {
+        "get_samp_rate": 5e6,
+        "get_samp_rates": uhd.meta_range_t(2e5, 56e6, 0),
+        "get_center_freq": 915e6,
+        "get_freq_range": uhd.meta_range_t(70e6, 6e9, 0),
+        "get_gain": 30,
+        "get_gain_range": uhd.meta_range_t(0, 76, 0),
+        "get_gain_names": ["PGA"],
+    }
+    stand_in = mock.Mock(
+        spec=uhd.usrp_source, **{f"{name}.return_value": value for name, value in answers.items()}
+    )
     with mock.patch.object(uhd, "usrp_source", return_value=stand_in):
         Radio("uhd:", 915e6, 5e6, lo_offset_hz=3e6).source()
     request = stand_in.set_center_freq.call_args.args[0]

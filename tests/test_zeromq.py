@@ -55,6 +55,23 @@ def test_file_crosses_three_processes(here, rng):
     assert (here / "got").read_bytes() == data
 
 
+def test_slow_reader_gets_the_end_of_the_stream(here):
+    with (
+        zmq.Context() as context,
+        context.socket(zmq.PULL) as reader,
+        started(*GR_ICI, *"tx --seed 0 --packets 60 --device zmq:ipc://air".split()) as transmitter,
+    ):
+        reader.rcvhwm, reader.rcvtimeo = 1, 1000 * TIMEOUT_S
+        reader.connect("ipc://air")
+        n_bytes = len(reader.recv())
+        # The rest fits the queues. A transmitter that did not wait would be gone by then.
+        with pytest.raises(subprocess.TimeoutExpired):
+            transmitter.wait(2)
+        while n_bytes < 60 * 1520 * 8:
+            n_bytes += len(reader.recv())
+        assert n_bytes == 60 * 1520 * 8 and "60 frames sent" in output(transmitter)
+
+
 def test_subscribers_come_and_go(here):
     with (
         started(*GR_ICI, *"tx --seed 0 --device zmq:ipc://air".split()) as transmitter,

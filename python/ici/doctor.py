@@ -135,12 +135,14 @@ def check_drivers() -> Iterator[Finding]:
     ]
     for prefix in (Path("/usr"), Path("/usr/local"), Path(sys.prefix)):
         plugins += [*prefix.glob("lib*/SoapySDR/modules*"), *prefix.glob("lib/*/SoapySDR/modules*")]
-    has_hackrf = not _import_error("gnuradio.soapy") and any(
-        (folder / "libHackRFSupport.so").exists() for folder in plugins
+    has_hackrf, has_rtlsdr = (
+        not _import_error("gnuradio.soapy") and any((folder / name).exists() for folder in plugins)
+        for name in ("libHackRFSupport.so", "librtlsdrSupport.so")
     )
     has_uhd = not _import_error("gnuradio.uhd") and shutil.which("uhd_find_devices")
     for radio, is_present, mend in (
         ("HackRF", has_hackrf, "apt install soapysdr-module-hackrf"),
+        ("RTL-SDR", has_rtlsdr, "apt install soapysdr-module-rtlsdr"),
         ("USRP", has_uhd, "apt install uhd-host, then run uhd_images_downloader"),
     ):
         yield (

@@ -3,8 +3,13 @@
 // A SoapySDR driver that behaves as two HackRFs do, with a file for the air between them.
 //
 // It registers as "hackrf", so load it only with SOAPY_SDR_ROOT hiding the real driver.
-// Arguments: air=FILE; overflow_every=N to lose every Nth receive buffer; and bursts=1 to
-// send at each end-of-burst and only then, as a stand-in for a USRP.
+// Like that driver it lists whole megahertz, wraps past full scale, switches the amplifier on
+// for a high gain, and loses what is queued when it stops. Arguments:
+//   air=FILE
+//   overflow_every=N  loses every Nth receive buffer
+//   bursts=1          sends at each end-of-burst and only then, and has times, as a USRP does
+//   rate_scale=X      runs at X times the rate that is asked for, and says so
+//   stuck=WHAT        ignores the "frequency" or the "gain" without a word
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -15,7 +20,9 @@
 #include <atomic>
 #include <chrono>
 #include <complex>
+#include <deque>
 #include <fstream>
+#include <map>
 #include <random>
 #include <thread>
 
@@ -25,7 +32,20 @@ using sample = std::complex<float>;
 using level_pair = std::array<int8_t, 2>;
 
 constexpr size_t buffer_len = 131072;
+constexpr size_t n_queued = 19; // the driver's 15 buffers, and libhackrf's 4
+constexpr double start_s = 100;
 constexpr double crystal_error = 40e-6; // the transmitter's, on carrier and clock alike
+
+std::string argument(const SoapySDR::Kwargs& arguments, const char* key, const char* otherwise)
+{
+    return arguments.count(key) != 0 ? arguments.at(key) : otherwise;
+}
+
+level_pair wrap(sample x)
+{
+    return { static_cast<int8_t>(std::lround(x.real() * 127)),
+             static_cast<int8_t>(std::lround(x.imag() * 127)) };
+}
 
 level_pair quantise(sample x)
 {
@@ -40,9 +60,9 @@ class virtual_hackrf : public SoapySDR::Device
 public:
     explicit virtual_hackrf(const SoapySDR::Kwargs& arguments)
         : d_air_path(arguments.at("air")), d_sends_bursts(arguments.count("bursts") != 0),
-          d_overflow_every(arguments.count("overflow_every") != 0
-                               ? std::stoul(arguments.at("overflow_every"))
-                               : 0)
+          d_overflow_every(std::stoul(argument(arguments, "overflow_every", "0"))),
+          d_rate_scale(std::stod(argument(arguments, "rate_scale", "1"))),
+          d_stuck(argument(arguments, "stuck", ""))
     {
     }
 
@@ -52,36 +72,59 @@ public:
         return { SOAPY_SDR_CF32 };
     }
     std::vector<std::string> listAntennas(int, size_t) const override { return { "TX/RX" }; }
-    std::vector<std::string> listGains(int, size_t) const override
+    std::string getAntenna(int, size_t) const override { return "TX/RX"; }
+    std::vector<std::string> listGains(int direction, size_t) const override
     {
+        if (direction == SOAPY_SDR_TX)
+            return { "VGA", "AMP" };
         return { "LNA", "AMP", "VGA" };
     }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    SoapySDR::Range getGainRange(int direction, size_t, const std::string& name) const override
     {
-        return { 0, 62 };
+        const double vga_db = direction == SOAPY_SDR_TX ? 47 : 62;
+        return { 0, name == "AMP" ? 14 : name == "LNA" ? 40 : vga_db };
     }
-    void setGain(int, size_t, double gain_db) override { d_tuning.gain_db = gain_db; }
-    void setGain(int, size_t, const std::string&, double) override {}
+    void setGain(int direction, size_t channel, double gain_db) override
+    {
+        const double amp_db = gain_db >= (direction == SOAPY_SDR_TX ? 24 : 52) ? 14 : 0;
+        setGain(direction, channel, "AMP", amp_db);
+        setGain(direction, channel, "VGA", gain_db - amp_db);
+    }
+    void setGain(int, size_t, const std::string& name, double gain_db) override
+    {
+        if (d_stuck == "gain")
+            return;
+        d_tuning.gain_db += gain_db - d_gains_db.at(name);
+        d_gains_db.at(name) = gain_db;
+    }
+    double getGain(int, size_t, const std::string& name) const override
+    {
+        return d_gains_db.at(name);
+    }
     std::vector<std::string> listFrequencies(int, size_t) const override { return { "RF" }; }
     SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string&) const override
     {
         return { { 0, 7.25e9 } };
     }
-    void setFrequency(int, size_t, double hertz, const SoapySDR::Kwargs&) override
-    {
-        d_tuning.frequency_hz = hertz;
-    }
     void setFrequency(int, size_t, const std::string&, double hertz,
                       const SoapySDR::Kwargs&) override
     {
-        d_tuning.frequency_hz = hertz;
+        if (d_stuck != "frequency")
+            d_tuning.frequency_hz = hertz;
     }
     double getFrequency(int, size_t, const std::string&) const override
     {
         return d_tuning.frequency_hz;
     }
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return { { 2e6, 20e6 } }; }
-    void setSampleRate(int, size_t, double rate) override { d_tuning.rate = rate; }
+    std::vector<double> listSampleRates(int, size_t) const override
+    {
+        std::vector<double> rates;
+        for (int mega = 1; mega <= 20; mega++)
+            rates.push_back(mega * 1e6);
+        return rates;
+    }
+    bool hasHardwareTime(const std::string&) const override { return d_sends_bursts; }
+    void setSampleRate(int, size_t, double rate) override { d_tuning.rate = rate * d_rate_scale; }
     double getSampleRate(int, size_t) const override { return d_tuning.rate; }
 
     SoapySDR::Stream* setupStream(int, const std::string&, const std::vector<size_t>&,
@@ -107,16 +150,21 @@ public:
     {
         n = std::min(n, buffer_len - d_levels.size());
         const auto* in = static_cast<const sample*>(buffers[0]);
-        std::transform(in, in + n, std::back_inserter(d_levels), quantise);
+        std::transform(in, in + n, std::back_inserter(d_levels), wrap);
         if (d_sends_bursts ? (flags & SOAPY_SDR_END_BURST) != 0 : d_levels.size() == buffer_len) {
             if (!d_air_out.is_open()) {
                 d_air_out.open(d_air_path, std::ios::binary);
                 d_air_out.write(reinterpret_cast<const char*>(&d_tuning), sizeof d_tuning);
             }
-            d_air_out
-                .write(reinterpret_cast<const char*>(d_levels.data()),
-                       static_cast<std::streamsize>(sizeof(level_pair) * d_levels.size()))
-                .flush();
+            d_queue.push_back(d_levels);
+            if (d_queue.size() > (d_sends_bursts ? 0 : n_queued)) {
+                const auto n_bytes = sizeof(level_pair) * d_queue.front().size();
+                d_air_out
+                    .write(reinterpret_cast<const char*>(d_queue.front().data()),
+                           static_cast<std::streamsize>(n_bytes))
+                    .flush();
+                d_queue.pop_front();
+            }
             std::this_thread::sleep_for(std::chrono::duration<double>(
                 static_cast<double>(d_levels.size()) / d_tuning.rate));
             d_levels.clear();
@@ -124,10 +172,11 @@ public:
         return static_cast<int>(n);
     }
 
-    int readStream(SoapySDR::Stream*, void* const* buffers, size_t n, int& flags, long long&,
-                   long) override
+    int readStream(SoapySDR::Stream*, void* const* buffers, size_t n, int& flags,
+                   long long& time_ns, long) override
     {
-        flags = 0;
+        flags = d_sends_bursts ? SOAPY_SDR_HAS_TIME : 0;
+        time_ns = std::llround((start_s + static_cast<double>(d_position) / d_tuning.rate) * 1e9);
         if (!d_is_active) // gr-uhd reads until this happens, and would hang without it
             return SOAPY_SDR_TIMEOUT;
         if (d_position == 0)
@@ -190,6 +239,10 @@ private:
     const std::string d_air_path;
     const bool d_sends_bursts;
     const size_t d_overflow_every;
+    const double d_rate_scale;
+    const std::string d_stuck;
+    std::map<std::string, double> d_gains_db{ { "LNA", 0 }, { "AMP", 0 }, { "VGA", 0 } };
+    std::deque<std::vector<level_pair>> d_queue;
     tuning d_tuning, d_sender;
     std::vector<level_pair> d_levels;
     std::ofstream d_air_out;

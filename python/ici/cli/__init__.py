@@ -54,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     _keep_stdout_for_results()
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
     signal.signal(signal.SIGTERM, _interrupt)
     warnings.showwarning = lambda message, *_, **__: note(f"gr_ici: warning: {message}")
     try:

@@ -19,6 +19,8 @@ from . import options
 from .inputs import SampleInput
 from .output import describe_offset, note, offset_fields, print_json
 
+#: What a radio runs at unless told: the lowest rate of each standard.
+_PRESET_RATES = {"wifi": survey.WIFI_RATE, "lte": 1.92e6, "dab": 2.048e6}
 _COLUMNS = {
     "start": "{:>12}",
     "cfo": "{:>+12.4f}",
@@ -36,7 +38,7 @@ def add_commands(commands: Any) -> None:
     parser = options.add_command(commands, "estimate", run_estimate)
     add = parser.add_argument
     add("input", nargs="?", metavar="IQ", help="a recording; - is standard input")
-    add("--preset", type=str.lower, choices=("wifi", "lte", "dab"))
+    add("--preset", type=str.lower, choices=tuple(_PRESET_RATES))
     add("--fft-len", type=int, metavar="N", help="for any other OFDM signal")
     add(
         "--cp-len",
@@ -66,7 +68,15 @@ def add_commands(commands: Any) -> None:
 
 def run_estimate(given: options.Options) -> None:
     """Measure the CFO of Wi-Fi, LTE, DAB or any other OFDM signal."""
-    source = SampleInput(given)
+    is_socket = (given.device or "").startswith("zmq")  # its sender has chosen the rate
+    source = SampleInput(given, None if is_socket else _PRESET_RATES.get(given.preset))
+    _estimate(given, source)
+    if source.n_breaks:
+        note(f"{source.n_breaks} overflows or retunes: samples are missing there")
+    source.raise_if_lost()
+
+
+def _estimate(given: options.Options, source: SampleInput) -> None:
     layout = source.layout
     plan = survey.plan(
         given.preset, layout.sample_rate, given.fft_len, given.cp_len, given.method, given.symbols

@@ -10,19 +10,23 @@ from pathlib import Path
 
 from ..arrays import Samples
 from ..packets import seeded_payload
-from ..radio import Capture
+from ..radio import Capture, RadioLost
 from ..recordings import open_recording
 from ..recordings.containers import Layout
-from .options import Options, radio
+from .options import Options, radio, refuse_ppm_without_radio
+from .output import note
 
 
 class SampleInput:
     """What `--in` or `--device` names. An empty chunk marks a break in the stream."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, default_radio_rate: float | None = None) -> None:
         if (options.input is None) == (options.device is None):
             raise ValueError("give one input: a recording, or --device")
+        refuse_ppm_without_radio(options)
         self.recording = None
+        self.n_breaks = 0
+        self._loss: RadioLost | None = None
         if options.input is not None:
             self.recording = open_recording(
                 options.input, options.datatype, options.sample_rate, options.frequency_hz
@@ -33,17 +37,14 @@ class SampleInput:
                 self.recording.files,
             )
         else:
-            device = radio(options)
+            device = radio(options, default_radio_rate)
             self._capture = Capture(device, options.duration, options.idle_timeout)
             self.name, self.files = device.device, []
             self.layout = Layout(sample_rate=device.sample_rate, frequency_hz=device.frequency_hz)
 
     def chunks(self) -> Generator[Samples, None, None]:
         if self.recording is None:
-            # For a radio, Ctrl-C is the ordinary end: outputs are kept, and summed up.
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, lambda *_: self._capture.stop())
-            yield from self._capture.chunks()
+            yield from self._radio_chunks()
             return
         from tqdm import tqdm
 
@@ -53,6 +54,27 @@ class SampleInput:
             for chunk in self.recording.chunks():
                 progress.update(len(chunk))
                 yield chunk
+
+    def time_at(self, position: int) -> float | None:
+        return self._capture.time_at(position) if self.recording is None else None
+
+    def raise_if_lost(self) -> None:
+        """A radio that is lost just ends the chunks. Call this once the outputs are safe."""
+        if self._loss:
+            raise self._loss
+
+    def _radio_chunks(self) -> Iterator[Samples]:
+        # For a radio, Ctrl-C is the ordinary end: outputs are kept, and summed up.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: self._capture.stop())
+        if self._capture.settings:
+            note(self._capture.settings)
+        try:
+            for chunk in self._capture.chunks():
+                self.n_breaks += not len(chunk)
+                yield chunk
+        except RadioLost as loss:
+            self._loss = loss
 
 
 def payloads(options: Options, default_count: int | None) -> Iterator[bytes]:

@@ -298,9 +298,16 @@ def add_signal_options(parser: Parser, receives: bool) -> None:
         metavar="HZ",
         help="the centre frequency, such as 2.45G",
     )
-    add("--device", help="uhd:ARGS, soapy:ARGS, hackrf or zmq:ADDRESS")
+    add("--device", help="uhd:ARGS, soapy:ARGS, hackrf, rtlsdr or zmq:ADDRESS")
     add("--gain", dest="gain_db", type=number, metavar="DB", help="(30)" if receives else "(0)")
+    add(
+        "--rf-amp",
+        action="store_true",
+        default=None,
+        help="switch a HackRF's RF amplifier on, for 14 dB more (off)",
+    )
     add("--antenna", metavar="NAME")
+    add("--ppm", type=number, help="the radio's crystal error, positive if it is fast (0)")
     add(
         "--lo-offset",
         dest="lo_offset_hz",
@@ -323,5 +330,11 @@ def add_signal_options(parser: Parser, receives: bool) -> None:
         )
 
 
-def radio(options: Options) -> Radio:
-    return Radio(**given(options, (field.name for field in fields(Radio))))
+def radio(options: Options, default_rate: float | None = None) -> Radio:
+    defaults: dict[str, Any] = {"sample_rate": default_rate} if default_rate else {}
+    return Radio(**defaults | given(options, (field.name for field in fields(Radio))))
+
+
+def refuse_ppm_without_radio(options: Options) -> None:
+    if options.ppm and not options.device:
+        raise ValueError("--ppm corrects a radio's crystal: give --device, or leave --ppm out")

@@ -147,6 +147,8 @@ def run_rx(given: options.Options) -> None:
             notices.of_frame(report)
             if out and report["crc_ok"]:
                 out.write(report["payload"])
+            if listeners and (time_s := source.time_at(report["start"])) is not None:
+                report["time"] = time_s
             for listener in listeners:
                 listener(_as_record(report) | in_units(report["cfo"]))
             if given.packets and tally.n_sent >= given.packets:
@@ -156,8 +158,9 @@ def run_rx(given: options.Options) -> None:
         status()
         if found_any
         else f"no frames found in {source.name}: check the datatype, the sample rate and the link "
-        "options"
+        "options" + f" ({len(breaks)} overflows or retunes)" * bool(breaks)
     )
+    source.raise_if_lost()
 
 
 def run_monitor(given: options.Options) -> None:

@@ -41,10 +41,12 @@ def run_tx(given: options.Options) -> None:
     if (given.input is None) == (given.seed is None):
         raise ValueError("give one input: --in FILE, or --seed for test packets")
     if given.device:
-        n_frames = transmit(options.radio(given), config, inputs.payloads(given, None), given.gap)
+        radio, payloads = options.radio(given), inputs.payloads(given, None)
+        n_frames = transmit(radio, config, payloads, given.gap, on_settings=note)
         note(f"{n_frames} frames sent to {given.device}")
         return
 
+    options.refuse_ppm_without_radio(given)
     refuse_overwrite([given.input or "-"], [given.out])
     datatype = Datatype.parse(given.datatype) if given.datatype else None
     encoder, silence, n_frames = (

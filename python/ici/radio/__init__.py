@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""USRP, HackRF, other SoapySDR radios and ZeroMQ, behind one set of settings."""
+"""USRP, HackRF, RTL-SDR, other SoapySDR radios and ZeroMQ, behind one set of settings."""
 
 from .devices import Radio
-from .streams import Capture, transmit
+from .drivers import hackrf_source
+from .outlets import RadioLost
+from .sending import transmit
+from .streams import Capture
 
-__all__ = ["Capture", "Radio", "transmit"]
+__all__ = ["Capture", "Radio", "RadioLost", "hackrf_source", "transmit"]

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a radio: payloads out, or chunks of samples in."""
+"""Runs a radio: chunks of samples in."""
 
+import itertools
 import math
 import queue
 import threading
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -13,71 +13,41 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import flowgraphs
-from .._native import ofdm_tx
+from .._native import kernels
 from ..arrays import Samples
-from ..config import LinkConfig
 from .devices import Radio
+from .outlets import SILENCE_S, RadioLost
+from .sending import transmit
 
-#: A HackRF sends only full buffers of 131,072 samples, and its driver queues several.
-SOAPY_TAIL_LEN = 16 * 131_072
-_BREAK_KEYS = ("rx_time", "rx_rate", "rx_freq")
+__all__ = ["Capture", "transmit"]
 
-
-def transmit(radio: Radio, config: LinkConfig, payloads: Iterable[bytes], gap: int = 400) -> int:
-    """Sends until the payloads end or Ctrl-C. Returns the number of frames sent."""
-    is_continuous = radio.kind in ("soapy", "hackrf")
-    transmitter, chain = ofdm_tx(config, gap, is_continuous), radio.sink()
-    flowgraph = gr.top_block()
-    flowgraph.connect(transmitter, *chain)
-    stall_s = math.inf if radio.kind == "zmq" else 30  # ZeroMQ waits for its receiver
-    flowgraph.start()
-    try:
-        n_posted = flowgraphs.send_all(transmitter, payloads, stall_s)
-        flowgraphs.await_count(transmitter.n_sent, n_posted, stall_s)
-        if is_continuous:
-            # The counter moves before the samples do, so one buffer more is allowed for.
-            end = (transmitter.nitems_written(0) + 65536) * radio.oversampling + SOAPY_TAIL_LEN
-            flowgraphs.await_count(lambda: chain[-1].nitems_read(0), end, stall_s)
-        else:
-            flowgraphs.close(transmitter)
-            flowgraphs.wait(flowgraph, min(stall_s, threading.TIMEOUT_MAX))
-    except KeyboardInterrupt:
-        pass
-    finally:
-        flowgraph.stop()
-        flowgraph.wait()
-    return transmitter.n_sent()
+_CLOCK_KEYS = ("rx_time", "rx_rate", "rx_freq")
+_POLL_S = 0.1
+#: Samples, and the values of the clock's tags on the first of them.
+_Piece = tuple[Samples, dict[str, Any]]
 
 
 class _queue_sink(gr.sync_block):
-    """Puts copies of its input in a queue, and an empty chunk at each break."""
+    """Puts copies of its input in a queue, cut at the clock's tags."""
 
-    def __init__(self, chunks: "queue.Queue[Samples]", stopping: threading.Event) -> None:
+    def __init__(self, pieces: "queue.Queue[_Piece]", stopping: threading.Event) -> None:
         super().__init__("queue_sink", [np.complex64], None)
-        self._chunks, self._stopping = chunks, stopping
+        self._pieces, self._stopping = pieces, stopping
 
     def work(self, input_items: list[Samples], output_items: Any) -> int:
         samples, origin = input_items[0], self.nitems_read(0)
-        tags = self.get_tags_in_window(0, 0, len(samples))
-        breaks = sorted(
-            {
-                tag.offset - origin
-                for tag in tags
-                if tag.offset > 0 and pmt.symbol_to_string(tag.key) in _BREAK_KEYS
-            }
-        )
-        for index, part in enumerate(np.split(samples.copy(), breaks)):
-            if index > 0:
-                self._put(part[:0])
-            if len(part):
-                self._put(part)
+        tags: dict[int, dict[str, Any]] = {0: {}}
+        for tag in self.get_tags_in_window(0, 0, len(samples)):
+            if (key := pmt.symbol_to_string(tag.key)) in _CLOCK_KEYS:
+                tags.setdefault(tag.offset - origin, {})[key] = pmt.to_python(tag.value)
+        for first, end in itertools.pairwise([*sorted(tags), len(samples)]):
+            self._put((samples[first:end].copy(), tags[first]))
         return len(samples)
 
-    def _put(self, chunk: Samples) -> None:
+    def _put(self, piece: _Piece) -> None:
         while not self._stopping.is_set():
             with suppress(queue.Full):
-                self._chunks.put(chunk, timeout=0.1)
+                self._pieces.put(piece, timeout=_POLL_S)
                 return
 
 
@@ -85,34 +55,76 @@ class Capture:
     """Samples from a radio. An empty chunk marks an overflow or a retune.
 
     A slow reader holds the radio back, which then overflows, so memory stays bounded.
+    `settings` says what the radio was set to.
     """
 
     def __init__(
         self, radio: Radio, duration_s: float | None = None, idle_s: float | None = None
     ) -> None:
         """It ends after `duration_s` of samples, after `idle_s` with none, or on `stop`."""
-        self._chain = radio.source()
+        opened = radio.open(transmits=False)
+        self._radio, self.settings = radio, opened.settings
+        self._chain = [opened.block, *opened.converter()]
         self._n_wanted = round(duration_s * radio.sample_rate) if duration_s else 1 << 62
-        self._idle_s = idle_s or math.inf
+        self._idle_s = idle_s
         self._stopping = threading.Event()
+        self._clock = kernels.StreamClock()
+        self._before_break: tuple[int, float | None] | None = None
 
     def stop(self) -> None:
         """Safe in a signal handler."""
         self._n_wanted = 0
 
+    def time_at(self, position: int) -> float | None:
+        """The radio's time in seconds, if it gave one, at a sample since the last break.
+
+        While the empty chunk of a break is the latest, it is at a sample before that break.
+        """
+        if self._before_break is None:
+            found = self._clock.time_at(position)
+            return None if found is None else sum(found)
+        end, end_s = self._before_break
+        # The radio's clock runs on its crystal.
+        rate = self._radio.sample_rate / (1 + self._radio.ppm * 1e-6)
+        return None if end_s is None else end_s + (position - end) / rate
+
     def chunks(self) -> Iterator[Samples]:
-        chunks: queue.Queue[Samples] = queue.Queue(512)
-        flowgraph, sink = gr.top_block(), _queue_sink(chunks, self._stopping)
+        """With no `idle_s`, a radio that falls silent raises TimeoutError."""
+        pieces: queue.Queue[_Piece] = queue.Queue(512)
+        flowgraph, sink = gr.top_block(), _queue_sink(pieces, self._stopping)
         flowgraph.connect(*self._chain, sink)
+        self._clock = kernels.StreamClock()
         flowgraph.start()
         try:
-            n_given, last_time = 0, time.monotonic()
-            while n_given < self._n_wanted and time.monotonic() - last_time < self._idle_s:
-                with suppress(queue.Empty):
-                    chunk = chunks.get(timeout=0.1)
-                    yield chunk[: max(1, self._n_wanted - n_given)]
-                    n_given, last_time = n_given + len(chunk), time.monotonic()
+            n_given = 0
+            while piece := self._next(pieces, n_given):
+                chunk, tags = piece
+                if tags:
+                    time_s = self.time_at(n_given)
+                    if self._clock.take_tags(n_given, **tags):
+                        self._before_break = n_given, time_s
+                        yield chunk[:0]
+                        self._before_break = None
+                yield chunk[: max(1, self._n_wanted - n_given)]
+                n_given += len(chunk)
         finally:
             self._stopping.set()
             flowgraph.stop()
             flowgraph.wait()
+
+    def _next(self, pieces: "queue.Queue[_Piece]", n_given: int) -> _Piece | None:
+        patience_s = self._idle_s or (math.inf if self._radio.kind == "zmq" else SILENCE_S)
+        # Polls are counted, not seconds, so that a pause of this process is no silence.
+        for n_polls in itertools.count():
+            if n_given >= self._n_wanted:
+                return None
+            if n_polls * _POLL_S >= patience_s:
+                break
+            with suppress(queue.Empty):
+                return pieces.get(timeout=_POLL_S)
+        if self._idle_s:
+            return None
+        raise RadioLost(
+            f"{self._radio.device} has given no samples for {SILENCE_S} s, after "
+            f"{n_given / self._radio.sample_rate:.2f} s of them: check its cable"
+        )
