@@ -45,15 +45,49 @@ def here(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def isolated(tmp_path_factory):
+def no_network():
+    """A command prefix."""
+    prefix = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
+    if subprocess.run([*prefix, "true"]).returncode:
+        pytest.skip("radio drivers search the network, and unshare -n is not allowed here")
+    return prefix
+
+
+def _shared_object(source, folder, *libraries):
+    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    made = folder / f"lib{Path(source).stem}.so"
+    subprocess.run(
+        ["c++", *flags, Path(__file__).parent / source, *libraries, "-o", made], check=True
+    )
+    return made
+
+
+@pytest.fixture(scope="session")
+def isolated(tmp_path_factory, no_network):
     """A command prefix: no network, and no driver but the virtual one."""
     folder = tmp_path_factory.mktemp("soapy")
-    no_network = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
-    if subprocess.run([*no_network, "true"]).returncode:
-        pytest.skip("radio drivers search the network, and unshare -n is not allowed here")
-    source = Path(__file__).parent / "virtual_radio/virtual_hackrf.cc"
-    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
-    subprocess.run(
-        ["c++", *flags, source, "-lSoapySDR", "-o", folder / "libvirtual.so"], check=True
-    )
+    _shared_object("virtual_radio/virtual_hackrf.cc", folder, "-lSoapySDR")
     return [*no_network, "env", f"SOAPY_SDR_ROOT={folder}", f"SOAPY_SDR_PLUGIN_PATH={folder}"]
+
+
+@pytest.fixture(scope="session")
+def on_usb_stand_in(tmp_path_factory, no_network):
+    """Makes a command prefix: no network, one real driver, and a file of usb/ for libusb.
+
+    The prefix ends in `env`, so the stand-in's NAME=VALUE settings may follow it.
+    """
+
+    def prefix(source, module_name):
+        module = next(Path("/usr").glob(f"lib/*/SoapySDR/modules*/{module_name}"), None)
+        if not module:
+            pytest.skip(f"SoapySDR's {module_name} is not installed")
+        folder = tmp_path_factory.mktemp("usb")
+        return [
+            *no_network,
+            "env",
+            f"LD_PRELOAD={_shared_object(f'usb/{source}', folder)}",
+            f"SOAPY_SDR_ROOT={folder}",
+            f"SOAPY_SDR_PLUGIN_PATH={module}",
+        ]
+
+    return prefix
