@@ -172,7 +172,9 @@ def test_examples(here, prefix):
 
     execute("grcc", "-o", here, *ROOT.glob("examples/hackrf_*.grc"))
     assert "--freq" in example("tx", "--freq", "915", status=1).err and not (here / "air").exists()
-    example("tx", "--freq", "2.45G", "--seconds", "1.5")
-    n_sent = len(delivered(receive(signal.resample_poly(on_air(here), 1, 4))))
+    done = example("tx", "--freq", "2.45G", "--seconds", "0.6")
+    n_sent = int(re.search(r"sent (\d+)", done.out)[1])
+    reports = receive(signal.resample_poly(on_air(here), 1, 4))
+    assert max(report["seq"] or 0 for report in reports) + 1 >= n_sent > 0
     n_delivered = int(re.search(r"delivered (\d+)", example("rx", "--seconds", "3").out)[1])
-    assert 0 < n_delivered <= n_sent + 1
+    assert 0 < n_delivered <= len(reports)
