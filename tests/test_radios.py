@@ -201,6 +201,19 @@ def test_another_rate_than_asked_is_resampled_and_times_stay_true(here, isolated
         assert frame["time"] == pytest.approx(100 + frame["seq"] * burst_s, abs=1e-6)
 
 
+def test_usrp_reports_underflows_and_counts_only_what_it_took(here, isolated):
+    script = f"""
+from gnuradio.ici import LinkConfig, radio
+def payloads():
+    yield from [bytes(96)] * 1000
+    raise KeyboardInterrupt
+print(radio.transmit(radio.Radio("{USRP},underflows=1", 2.4e9), LinkConfig(), payloads()))
+"""
+    done = execute(*isolated, sys.executable, "-c", script)
+    assert int(done.out.split()[-1]) == ((here / "air").stat().st_size - 24) // (2 * 1520) < 1000
+    assert "underflows, each of which" in done.err
+
+
 def test_lo_offset_reaches_gr_uhd():
     answers = {
         "get_samp_rate": 5e6,

@@ -9,6 +9,7 @@
 //   overflow_every=N  loses every Nth receive buffer
 //   bursts=1          sends at each end-of-burst and only then, and has times, as a USRP does
 //   rate_scale=X      runs at X times the rate that is asked for, and says so
+//   underflows=1      reports an underflow after each write
 //   stuck=WHAT        ignores the "frequency" or the "gain" without a word
 
 #include <SoapySDR/Device.hpp>
@@ -62,7 +63,8 @@ public:
         : d_air_path(arguments.at("air")), d_sends_bursts(arguments.count("bursts") != 0),
           d_overflow_every(std::stoul(argument(arguments, "overflow_every", "0"))),
           d_rate_scale(std::stod(argument(arguments, "rate_scale", "1"))),
-          d_stuck(argument(arguments, "stuck", ""))
+          d_stuck(argument(arguments, "stuck", "")),
+          d_underflows(arguments.count("underflows") != 0)
     {
     }
 
@@ -148,6 +150,7 @@ public:
     int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t n, int& flags, long long,
                     long) override
     {
+        d_has_written = true;
         n = std::min(n, buffer_len - d_levels.size());
         const auto* in = static_cast<const sample*>(buffers[0]);
         std::transform(in, in + n, std::back_inserter(d_levels), wrap);
@@ -170,6 +173,14 @@ public:
             d_levels.clear();
         }
         return static_cast<int>(n);
+    }
+
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long timeout_us) override
+    {
+        if (d_underflows && d_has_written.exchange(false))
+            return SOAPY_SDR_UNDERFLOW;
+        std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
+        return SOAPY_SDR_TIMEOUT;
     }
 
     int readStream(SoapySDR::Stream*, void* const* buffers, size_t n, int& flags,
@@ -241,6 +252,8 @@ private:
     const size_t d_overflow_every;
     const double d_rate_scale;
     const std::string d_stuck;
+    const bool d_underflows;
+    std::atomic<bool> d_has_written = false;
     std::map<std::string, double> d_gains_db{ { "LNA", 0 }, { "AMP", 0 }, { "VGA", 0 } };
     std::deque<std::vector<level_pair>> d_queue;
     tuning d_tuning, d_sender;

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a radio: payloads out."""
 
+import functools
+import math
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
 from .. import flowgraphs
-from .._native import ofdm_tx
+from .._native import kernels, ofdm_tx
 from ..arrays import require_between
 from ..config import LinkConfig
 from . import drivers, outlets
@@ -18,6 +21,7 @@ from .devices import Opened, Radio
 from .steady import SteadySender
 
 _USRP_STALL_S = 30
+_MOST_WAITING = 4096  # bursts: more than fit between the source of payloads and a USRP
 _USRP_FAULTS = {"underflow", "underflow_in_packet", "seq_error", "seq_error_in_burst"}
 
 
@@ -87,9 +91,18 @@ def _send_bursts(
     flowgraph, transmitter, underflows = gr.top_block(), ofdm_tx(config, gap), _underflow_counter()
     flowgraph.connect(transmitter, *opened.converter(bursts=True), opened.block)
     flowgraph.msg_connect(opened.block, "async_msgs", underflows, "in")
+    frame_len = functools.cache(functools.partial(kernels.frame_len, config))
+    ends = deque([(0, 0)], _MOST_WAITING)  # how many bursts, and how many samples at the device
+
+    def measured() -> Iterator[bytes]:
+        for payload in payloads:
+            burst_len = (frame_len(len(payload)) + gap) / opened.conversion.step
+            ends.append((ends[-1][0] + 1, ends[-1][1] + math.ceil(burst_len)))
+            yield payload
+
     flowgraph.start()
     try:
-        n_posted = flowgraphs.send_all(transmitter, payloads, _USRP_STALL_S)
+        n_posted = flowgraphs.send_all(transmitter, measured(), _USRP_STALL_S)
         flowgraphs.await_count(transmitter.n_sent, n_posted, _USRP_STALL_S)
         flowgraphs.close(transmitter)
         flowgraphs.wait(flowgraph, _USRP_STALL_S)
@@ -98,4 +111,6 @@ def _send_bursts(
     finally:
         flowgraph.stop()
         flowgraph.wait()
-    return transmitter.n_sent(), underflows.count
+    # After Ctrl-C, the transmitter has counted bursts that never reached the device.
+    n_taken = opened.block.nitems_read(0)
+    return max(count for count, end in ends if end <= n_taken), underflows.count

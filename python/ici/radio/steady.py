@@ -53,7 +53,7 @@ class SteadySender:
             for payload in payloads:
                 while not outcome.done():
                     with suppress(queue.Full):
-                        self._payloads.put(payload, timeout=0.1)
+                        self._payloads.put(bytes(payload), timeout=0.1)
                         break
                 if outcome.done():
                     break
