@@ -61,7 +61,7 @@ def test_slow_reader_gets_the_end_of_the_stream(here):
         context.socket(zmq.PULL) as reader,
         started(*GR_ICI, *"tx --seed 0 --packets 60 --device zmq:ipc://air".split()) as transmitter,
     ):
-        reader.rcvhwm, reader.rcvtimeo = 1, 1000 * TIMEOUT_S
+        reader.rcvhwm, reader.rcvtimeo, reader.linger = 1, 1000 * TIMEOUT_S, 0
         reader.connect("ipc://air")
         n_bytes = len(reader.recv())
         # The rest fits the queues. A transmitter that did not wait would be gone by then.
@@ -70,6 +70,22 @@ def test_slow_reader_gets_the_end_of_the_stream(here):
         while n_bytes < 60 * 1520 * 8:
             n_bytes += len(reader.recv())
         assert n_bytes == 60 * 1520 * 8 and "60 frames sent" in output(transmitter)
+
+
+def test_ctrl_c_says_that_the_reader_is_behind(here):
+    with (
+        zmq.Context() as context,
+        context.socket(zmq.PULL) as reader,
+        started(*GR_ICI, *"tx --seed 0 --device zmq:ipc://air".split()) as transmitter,
+    ):
+        reader.rcvhwm, reader.rcvtimeo, reader.linger = 1, 1000 * TIMEOUT_S, 0
+        reader.connect("ipc://air")
+        for _ in range(3):
+            reader.recv()
+        with pytest.raises(subprocess.TimeoutExpired):  # meanwhile the queues fill
+            transmitter.wait(1)
+        transmitter.send_signal(signal.SIGINT)
+        assert "had not taken the last" in output(transmitter)
 
 
 def test_subscribers_come_and_go(here):

@@ -20,6 +20,7 @@ from .outlets import Outlet
 
 _BACKLOG = 256  # payloads
 _PATIENCE_S = 0.003  # for the next payload, before zeros go out: half the shortest buffer
+_FAREWELL_S = 1  # after Ctrl-C: a socket may be waiting for its reader, for ever
 _LONGEST_PIECE = 1 << 16  # of a gap, which may be too long to hold
 _MUCH_CLIPPING = 1e-3  # of the values: about one in each short frame
 
@@ -74,9 +75,11 @@ class SteadySender:
         try:
             if self._outlet.is_paced:
                 outcome.result()
+            elif wait([outcome], _FAREWELL_S).not_done and self._n_written_frames:
+                warnings.warn("the reader had not taken the last of the frames", stacklevel=2)
         finally:
             self._abandoned.set()
-            wait([outcome], timeout=2)  # a socket may be waiting for its reader, for ever
+            wait([outcome], _FAREWELL_S)
 
     def _run(self, outcome: Future[None]) -> None:
         try:
