@@ -20,7 +20,7 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${ICI_WERROR}>:-Werror>)
 include(GNUInstallDirs)
 # GNU Radio's package sets PYTHON_EXECUTABLE to the Python that it was built for.
 set(ENABLE_TESTING OFF)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft fec blocks)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks)
 file(RELATIVE_PATH ICI_PREFIX_TO_LIBDIR ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
 
 add_subdirectory(lib)

@@ -138,7 +138,7 @@ def print_coding_rates() -> None:
     n_items = 32_000
     given = np.random.default_rng(0).integers(0, 2, n_items, np.uint8)
     print("| Million items per CPU-second | Ours | GNU Radio's | Ratio |\n|---|---|---|---|")
-    for name in ("crc", "scrambler", "encoder"):
+    for name in ("crc", "scrambler", "encoder", "decoder"):
         outputs = [ctypes.create_string_buffer(2 * n_items + 12) for _ in range(2)]
         ours, stock = (
             rate(

@@ -5,8 +5,7 @@ target_include_directories(
                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(gnuradio-ici-kernel PRIVATE kernel)
 target_compile_features(gnuradio-ici-kernel PUBLIC cxx_std_17)
-target_link_libraries(gnuradio-ici-kernel PRIVATE gnuradio::gnuradio-fft
-                                                  gnuradio::gnuradio-fec Volk::volk)
+target_link_libraries(gnuradio-ici-kernel PRIVATE gnuradio::gnuradio-fft Volk::volk)
 # Enough freedom to vectorise sums and complex products, but NaN and Inf keep their meaning.
 target_compile_options(
     gnuradio-ici-kernel

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "coding/channel_code.h"
+#include "coding/viterbi.h"
 #include "dsp/simd.h"
 #include <gnuradio/ici/kernel/coding.h>
-
-#include <gnuradio/fec/cc_decoder.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,15 +12,13 @@ namespace gr::ici::kernel {
 
 namespace {
 
-// The newest bit is the lowest, as gr-fec writes its polynomials.
-constexpr unsigned first_generator = 109;
-constexpr unsigned second_generator = 79;
-
-// VOLK's path metrics have 8 bits, and saturate when the mean soft bit is louder than this.
-constexpr float viterbi_level = 48;
+// The mean soft bit's size. QAM's outer points, and strong carriers, give five times that.
+constexpr float viterbi_level = viterbi_full_scale / 6.F;
 // The level is set anew for each run of this many, or a faded stretch would round to nothing.
 // The code remembers far fewer, so their levels against each other matter little.
 constexpr int level_span = 128;
+
+constexpr int first_checked_bits = 122;
 
 // Filtered by these and added, the two halves of a codeword give its bits back.
 constexpr unsigned first_inverse = 20;
@@ -99,18 +96,19 @@ void conv_code::encode(const uint8_t* bits, int n_bits, uint8_t* coded)
 }
 
 conv_code::conv_code(int max_bits)
-    : d_viterbi(gr::fec::code::cc_decoder::make(
-          max_bits, 7, 2, { first_generator, second_generator }, 0, 0, CC_TERMINATED)),
-      d_scratch(coded_len(max_bits) + 2 * tail_len)
+    : d_scratch(coded_len(max_bits) + 2 * tail_len), d_levels(coded_len(max_bits)),
+      d_decisions(viterbi_words(max_bits + tail_len))
 {
 }
 
 void conv_code::decode(const float* soft, int n_bits, uint8_t* bits)
 {
-    if (invert_clean(soft, n_bits, d_scratch.data(), bits))
+    // Noise or puncturing nearly always shows at the start already.
+    if (invert_clean(soft, std::min(n_bits, first_checked_bits), d_scratch.data(), bits) &&
+        (n_bits <= first_checked_bits || invert_clean(soft, n_bits, d_scratch.data(), bits)))
         return;
 
-    vectorised([=, n = coded_len(n_bits), out = d_scratch.data()] {
+    vectorised([=, n = coded_len(n_bits), out = d_levels.data()] {
         for (int first = 0; first < n;) {
             const int end = n - first < 2 * level_span ? n : first + level_span;
             float total = 0;
@@ -119,14 +117,16 @@ void conv_code::decode(const float* soft, int n_bits, uint8_t* bits)
             const float gain =
                 total > 0 ? viterbi_level * static_cast<float>(end - first) / total : 0;
             for (int i = first; i < end; i++) {
-                const float level = 128 + gain * soft[i];
-                out[i] = static_cast<uint8_t>(level > 0 ? (level < 255 ? level : 255) : 0);
+                constexpr float most = viterbi_full_scale;
+                const float level = gain * soft[i];
+                out[i] =
+                    static_cast<int16_t>(level > -most ? (level < most ? level : most) : -most);
             }
             first = end;
         }
     });
-    d_viterbi->set_frame_size(n_bits);
-    d_viterbi->generic_work(d_scratch.data(), bits);
+    viterbi(d_levels.data(), n_bits + tail_len, d_decisions.data(), d_scratch.data());
+    std::copy_n(d_scratch.begin() + tail_len, n_bits, bits);
 }
 
 constexpr channel_code convolutional_code = {

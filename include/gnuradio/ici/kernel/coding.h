@@ -5,10 +5,6 @@
 
 #include <memory>
 
-namespace gr::fec {
-class generic_decoder;
-}
-
 namespace gr::ici::kernel {
 
 //! The CRC-32 of zlib and Ethernet.
@@ -47,8 +43,9 @@ public:
     void decode(const float* soft, int n_bits, uint8_t* bits);
 
 private:
-    std::shared_ptr<gr::fec::generic_decoder> d_viterbi;
     bytes d_scratch;
+    std::vector<int16_t> d_levels;
+    std::vector<uint16_t> d_decisions;
 };
 
 } // namespace gr::ici::kernel
