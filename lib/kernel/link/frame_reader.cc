@@ -15,6 +15,8 @@ frame_reader::frame_reader(frame_format& format, const link_config& config)
 void frame_reader::start(const sample* frame, const frame_mark& mark, const reading& way)
 {
     d_way = way;
+    d_n_taken = 0;
+    d_is_foreign = false;
     d_demodulator.start(frame, mark, way);
     expect(d_format.header());
 }
@@ -47,8 +49,12 @@ void frame_reader::take_symbol(const sample* frame)
 {
     const constellation& points = *d_section.points;
     const int n_cells = d_section.n_cells;
-    d_symbols_left--;
-    d_demodulator.demodulate(frame + d_demodulator.window_begin(), points);
+    const bool is_telling = d_section.n_symbols - d_symbols_left-- < d_section.n_telling_symbols;
+    d_demodulator.demodulate(frame + d_demodulator.window_begin(), points,
+                             is_telling ? &d_undecided : nullptr);
+    if (is_telling && d_format.is_foreign(d_n_taken, d_undecided.data(), d_demodulator.weights()))
+        d_is_foreign = true;
+    d_n_taken++;
     const sample* cells = d_demodulator.cells();
     if (d_keep_cells)
         d_cells.insert(d_cells.end(), cells, cells + n_cells);

@@ -26,6 +26,8 @@ public:
     int samples_needed() const { return d_demodulator.window_end(); }
     int symbols_left() const { return d_symbols_left; }
     void take_symbol(const sample* frame);
+    //! Whether a symbol so far has shown that the frame is of another kind.
+    bool is_foreign() const { return d_is_foreign; }
 
     // Each of these follows the last symbol of its section.
 
@@ -58,7 +60,9 @@ private:
     frame_section d_section{};
     int d_symbols_left = 0;
     stream_window<float> d_soft;
-    samples d_cells;
+    samples d_cells, d_undecided;
+    int d_n_taken = 0;
+    bool d_is_foreign = false;
 };
 
 } // namespace gr::ici::kernel

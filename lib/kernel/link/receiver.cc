@@ -26,6 +26,8 @@ constexpr float moving_misfit = 1.5F;
 constexpr int long_payload_symbols = 32;
 // While the channel moves, the fast path gets only one long frame in this many.
 constexpr int frames_per_fast_trial = 8;
+// No foreign frame is shorter, and its second training mostly looks like a frame from here.
+constexpr int least_foreign_symbols = 5;
 
 float varying_energy(const sample* in, int n)
 {
@@ -98,10 +100,10 @@ void receiver::flush()
     find_frames(end);
     // Echoes or a slow clock can put a last symbol's window just past the last sample.
     read_up_to(end + d_config.fft_len / 4);
-    end_frame(0);
+    give_up_frames(end + d_config.fft_len / 4);
     d_stream.restart(end);
     d_acquisition.start_stream(end);
-    d_stream_start = d_reported_to = end;
+    d_stream_start = d_reported_to = d_foreign_to = d_foreign_training_to = end;
 }
 
 // The search never pauses, so neither a damaged header nor a frame that was cut off hides
@@ -110,9 +112,39 @@ void receiver::find_frames(int64_t limit)
 {
     while (const auto found = d_acquisition.next(d_stream.filtered())) {
         read_up_to(std::min(found->mark.settled_at, limit));
+        if (found->mark.start <
+            (found->is_whole && found->is_sure ? d_foreign_training_to : d_foreign_to))
+            continue; // a later training field of that frame
         if (d_stage == stage::idle ||
-            (found->is_sure && found->mark.snr_db >= least_interrupting_snr_db))
+            (found->is_sure && found->mark.snr_db >= least_interrupting_snr_db)) {
+            give_up_frames(std::min(found->mark.settled_at, limit));
             open_frame(*found);
+        } else {
+            d_passed_over.push_back(*found);
+        }
+    }
+}
+
+// A frame that failed may have had a wrong length, so those that it hid get their turn.
+bool receiver::resume()
+{
+    while (!d_passed_over.empty() && d_report.crc_ok &&
+           d_passed_over.front().mark.start < d_reported_to)
+        d_passed_over.pop_front();
+    if (d_passed_over.empty())
+        return false;
+    open_frame(d_passed_over.front());
+    d_passed_over.pop_front();
+    d_is_doubtful = true;
+    return true;
+}
+
+void receiver::give_up_frames(int64_t limit)
+{
+    while (d_stage != stage::idle) {
+        end_frame(0);
+        if (resume())
+            read_up_to(limit);
     }
 }
 
@@ -121,6 +153,8 @@ void receiver::go_back_to(int64_t position)
 {
     if (d_mark.start >= position)
         d_stage = stage::idle;
+    while (!d_passed_over.empty() && d_passed_over.back().mark.start >= position)
+        d_passed_over.pop_back();
     if (position == d_stream_start && d_reported_to == d_stream_start) {
         d_stage = stage::idle;
         d_acquisition.start_stream(position);
@@ -133,7 +167,7 @@ void receiver::go_back_to(int64_t position)
 
 void receiver::open_frame(const found_frame& found)
 {
-    end_frame(0);
+    d_is_doubtful = !found.is_sure;
     d_mark = found.mark;
     d_stage = stage::preamble;
     d_upright.reset(-d_second_reader.margin());
@@ -144,6 +178,8 @@ void receiver::open_frame(const found_frame& found)
     d_report.snr_db = d_mark.snr_db;
     d_report.iq_swapped = found.is_mirrored;
     d_report.header.reset();
+    d_report.wifi.reset();
+    d_report.is_foreign = false;
     d_report.crc_ok = false;
     d_report.repaired_bits = 0;
     d_report.level_dbfs = d_report.evm_db = std::nullopt;
@@ -166,6 +202,13 @@ const sample* receiver::frame_samples(int len)
 
 void receiver::read_up_to(int64_t limit)
 {
+    do
+        read_open_frame(limit);
+    while (d_stage == stage::idle && resume());
+}
+
+void receiver::read_open_frame(int64_t limit)
+{
     const int64_t n_available = limit - d_mark.start;
     if (d_stage == stage::preamble && header_len() <= n_available)
         begin_frame();
@@ -173,7 +216,9 @@ void receiver::read_up_to(int64_t limit)
            d_reader.samples_needed() <= n_available) {
         d_n_read = d_reader.samples_needed();
         d_reader.take_symbol(frame_samples(d_n_read));
-        if (d_reader.symbols_left() == 0 && d_stage == stage::header)
+        if (d_reader.is_foreign())
+            skip_foreign_frame();
+        else if (d_reader.symbols_left() == 0 && d_stage == stage::header)
             take_header();
         else if (d_reader.symbols_left() == 0)
             take_payload();
@@ -182,6 +227,15 @@ void receiver::read_up_to(int64_t limit)
         read_again(frame_len());
         end_frame(frame_len());
     }
+}
+
+void receiver::skip_foreign_frame()
+{
+    d_report.is_foreign = true;
+    d_foreign_training_to = d_mark.start + d_grid.symbol_start(least_foreign_symbols);
+    d_foreign_to =
+        std::max(d_foreign_training_to, d_stage == stage::header ? 0 : d_mark.start + frame_len());
+    end_frame(0);
 }
 
 // The fast path's windows may end sooner than these, where it has misjudged the echoes.
@@ -289,7 +343,7 @@ bool receiver::read_again(int len)
         d_second_reader.read_payload(d_payload, expects_motion, d_report);
         if (d_report.crc_ok)
             d_n_moving_frames = expects_motion ? d_n_moving_frames % frames_per_fast_trial + 1 : 0;
-        return d_report.crc_ok;
+        return d_report.crc_ok || d_report.is_foreign;
     };
     d_second_reader.prepare(frame_samples(len), len, d_mark);
     if (saves(tries_motion_first) || (may_move && saves(!tries_motion_first)))
@@ -307,14 +361,16 @@ void receiver::end_frame(int len)
         return;
     if (len == 0 && d_stage == stage::payload)
         d_reader.describe(d_report);
-    if (d_stage >= stage::payload)
+    const bool has_header = d_stage >= stage::payload;
+    if (has_header)
         d_stream.expect_signal();
     d_stage = stage::idle;
     // Short of the end, which a clock error or an echo may have moved past the next start.
     d_reported_to = d_mark.start + std::max(len - d_config.fft_len, d_grid.preamble.long_start);
-    if (!d_report.crc_ok)
+    if (!d_report.crc_ok && !d_report.is_foreign)
         d_stream.look_soon();
-    d_on_frame(d_report);
+    if (has_header || !d_is_doubtful)
+        d_on_frame(d_report);
 }
 
 } // namespace gr::ici::kernel

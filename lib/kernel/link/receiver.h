@@ -5,6 +5,7 @@
 #include "link/second_reader.h"
 #include "link/sync/acquisition.h"
 
+#include <deque>
 #include <functional>
 
 namespace gr::ici::kernel {
@@ -33,6 +34,10 @@ private:
     void go_back_to(int64_t position);
     void open_frame(const found_frame& found);
     void read_up_to(int64_t limit);
+    void read_open_frame(int64_t limit);
+    void give_up_frames(int64_t limit);
+    bool resume();
+    void skip_foreign_frame();
     const sample* frame_samples(int len);
     bool needs_filter() const;
     void begin_frame();
@@ -59,11 +64,15 @@ private:
 
     int64_t d_stream_start = 0;
     int64_t d_reported_to = 0;
-    int d_n_moving_frames = 0; // of the last good ones, that needed the fading tracker
+    // A frame that is being skipped hides every mark up to the first, and weak ones up to its end.
+    int64_t d_foreign_training_to = 0, d_foreign_to = 0;
+    std::deque<found_frame> d_passed_over; // while the open frame was being read
+    int d_n_moving_frames = 0;             // of the last good ones, that needed the fading tracker
 
     // The open frame.
     stage d_stage = stage::idle;
     frame_mark d_mark{};
+    bool d_is_doubtful = false; // a weak mark, or one inside a frame: without a header it is none
     bool d_reads_filtered = false;
     sample_window d_upright; // a copy, if it is mirrored
     int d_n_read = 0;

@@ -108,7 +108,8 @@ void second_reader::find_clean_window()
 
 void second_reader::take_section()
 {
-    while (d_reader.symbols_left() > 0 && d_reader.samples_needed() <= d_len)
+    while (d_reader.symbols_left() > 0 && !d_reader.is_foreign() &&
+           d_reader.samples_needed() <= d_len)
         d_reader.take_symbol(d_frame);
 }
 
@@ -136,7 +137,8 @@ void second_reader::read_payload(const frame_section& payload, bool expects_moti
     start(expects_motion, payload.points->is_differential());
     d_reader.expect_payload(payload, report);
     take_section();
-    if (d_reader.symbols_left() > 0)
+    report.is_foreign = d_reader.is_foreign();
+    if (d_reader.symbols_left() > 0 || report.is_foreign)
         return;
     d_report = report;
     d_report.cfo = d_mark.cfo;

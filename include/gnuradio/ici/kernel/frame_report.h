@@ -14,6 +14,12 @@ struct frame_mark {
     double snr_db;       //!< the frame's power over the noise's, per sample
 };
 
+//! What an 802.11 frame's SIGNAL field says.
+struct wifi_signal {
+    double mbps; //!< for the channel's width
+    int length;  //!< bytes, the FCS included
+};
+
 //! What the receiver made of a frame.
 struct frame_report {
     int64_t start = 0; //!< the frame's first sample, counted from the receiver's first
@@ -34,6 +40,12 @@ struct frame_report {
     //! With link_config::report_channel: the gain of each carrier from the lowest up, at the
     //! preamble. That of DC is interpolated. Their mean power is about the frame's.
     samples channel{};
+
+    //! For wifi_receiver's frames, in the place of `header`.
+    std::optional<wifi_signal> wifi{};
+    //! The frame is of a kind that the format knows but cannot read, as 802.11n's. It is not
+    //! damaged.
+    bool is_foreign = false;
 };
 
 } // namespace gr::ici::kernel

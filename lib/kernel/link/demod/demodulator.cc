@@ -58,7 +58,8 @@ void demodulator::start(const sample* frame, const frame_mark& mark, const readi
     later.cfo += way.symbols_cfo;
     d_applied_cfo = d_removes_cfo ? later.cfo : 0;
     d_drift.start(later, d_sounder.reference_time(), noise);
-    d_window.design(d_channel->first_delay, d_channel->last_delay, mark.snr_db);
+    d_window.design(d_channel->first_delay - d_grid.smeared_after,
+                    d_channel->last_delay + d_grid.smeared_before, mark.snr_db);
     d_window.set_cfo(d_applied_cfo);
     place_window();
     d_equaliser.set_response(d_response);
@@ -103,7 +104,7 @@ void demodulator::place_window()
         d_index == 0 ? wanted : std::max(wanted, d_window_begin + d_grid.preamble.fft_len / 2);
 }
 
-void demodulator::demodulate(const sample* in, const constellation& points)
+void demodulator::demodulate(const sample* in, const constellation& points, samples* undecided)
 {
     d_drift.advance_to(d_window_begin + (d_window.len() - 1) / 2.0);
     if (d_tracks_steps || d_index == d_last_header_index)
@@ -118,6 +119,8 @@ void demodulator::demodulate(const sample* in, const constellation& points)
     if (!points.is_differential() || d_tracks_steps) {
         const double removed_turns = guess_phase(points);
         turn_cells(-removed_turns);
+        if (undecided != nullptr)
+            *undecided = d_cells;
         decide(points);
         const bool is_prefix_full = d_window.len() - d_grid.preamble.fft_len < least_spare_prefix;
         for (int round = 0;

@@ -38,7 +38,8 @@ public:
     int window_end() const { return d_window_begin + d_window.len(); }
 
     //! Demodulates the next symbol from the samples at window_begin().
-    void demodulate(const sample* in, const constellation& points);
+    //! `undecided`, if given, gets the cells as they were before any decision could turn them.
+    void demodulate(const sample* in, const constellation& points, samples* undecided = nullptr);
 
     //! The last symbol's cells in the order of carrier_plan, and their reliabilities.
     const sample* cells() const { return d_cells.data(); }

@@ -22,6 +22,8 @@ struct frame_grid {
     int group;      //!< the carriers of one cell
     int cp_len;     //!< the part of the prefix that is there for echoes
     int prefix_len; //!< all of it
+    //! At a symbol's start and at its end: what the transmitter's ramps and filters may spoil.
+    int smeared_before = 0, smeared_after = 0;
 };
 
 //! A run of symbols that are read alike: the header, or the payload.
@@ -31,6 +33,8 @@ struct frame_section {
     int n_cells; //!< that carry bits, in each symbol; they come first
     //! For differential points: the cells of the symbol before, as they were sent.
     const sample* reference = nullptr;
+    //! How many of its first symbols may show that the frame is of another kind.
+    int n_telling_symbols = 0;
 };
 
 //! All that the receiver knows of one kind of frame. It is called once a symbol at most.
@@ -45,6 +49,12 @@ public:
     virtual void write_pilots(int index, sample* cells) const = 0;
 
     virtual frame_section header() const = 0;
+
+    //! Takes each telling symbol's cells, turned by its pilots alone. `index` counts as for those.
+    virtual bool is_foreign(int /*index*/, const sample* /*cells*/, const float* /*weights*/)
+    {
+        return false;
+    }
 
     // These two take a section's soft bits, which they may overwrite, and fill in the report.
 

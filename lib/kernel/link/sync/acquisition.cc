@@ -146,7 +146,9 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
     frame_mark mark{ start, hit.end + d_detector.lookahead(), match.cfo, 0, 0 };
     fine.describe(n, mark);
     mark.cfo = is_mirrored ? -mark.cfo : mark.cfo;
-    return found_frame{ mark, is_mirrored, match.share * static_cast<float>(n) > sure_match };
+    return found_frame{ mark, is_mirrored,
+                        d_detector.hit_blocks() == d_parts.repetition.window_blocks,
+                        match.share * static_cast<float>(n) > sure_match };
 }
 
 } // namespace gr::ici::kernel

@@ -12,6 +12,7 @@ namespace gr::ici::kernel {
 struct found_frame {
     frame_mark mark;  //!< with I and Q the right way round
     bool is_mirrored; //!< I and Q are swapped, or one is negated
+    bool is_whole;    //!< its short training has not lost its start
     bool is_sure;     //!< not even data with echoes and a long prefix could look like this
 };
 
