@@ -3,7 +3,7 @@ set(sanitizers address,undefined)
 target_compile_options(gnuradio-ici-kernel PRIVATE -O1 -g -fsanitize=fuzzer-no-link,${sanitizers}
                                                    -fno-sanitize-recover=all)
 add_custom_target(fuzzers)
-foreach(fuzzer fuzz_header fuzz_receiver)
+foreach(fuzzer fuzz_header fuzz_receiver fuzz_wifi)
     add_executable(${fuzzer} ${fuzzer}.cc)
     target_compile_options(${fuzzer} PRIVATE -g -fsanitize=fuzzer,${sanitizers})
     target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer,${sanitizers})
