@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pmt
 import pytest
+import wifi_frames
 from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs, kernels
 from harness import (
@@ -36,6 +37,7 @@ SPOILED = np.tile(FRAMES, 4)
 SPOILED += 0.25 * (
     tone(_OTHER_RNG, len(SPOILED), 9.3, 3) + band(_OTHER_RNG, len(SPOILED), 30.5, -6)
 )
+WIFI = air(_OTHER_RNG, [wifi_frames.frame(wifi_frames.with_fcs(bytes(16)), 24)] * 4, 25, gap=160)
 VECTORS = qpsk(RNG, 50, 64)
 SYMBOLS = through(RNG, ofdm(VECTORS, 16), 0.2, 25)
 STEPS = RNG.integers(0, 4, (50, 64), np.uint8)
@@ -83,6 +85,7 @@ CASES = {
         for method in ("ekf", "ekf_one_state", "ekf_tracking")
     },
     "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None, has_memory=True),
+    "wifi_rx": Case(ici.wifi_rx, WIFI, 4 * 96, None, has_memory=True),
     "cleanup": Case(ici.cleanup, SPOILED, has_memory=True),
     "cleanup, holding back": Case(lambda: ici.cleanup(hold_len=5000), SPOILED, has_memory=True),
     "frame_sync under interference": Case(ici.frame_sync, SPOILED),

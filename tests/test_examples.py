@@ -7,7 +7,9 @@ import re
 import runpy
 import sys
 
+import numpy as np
 import pytest
+import wifi_frames
 import yaml
 from gnuradio import ici
 from harness import ROOT, execute
@@ -139,6 +141,13 @@ def test_stock_drop_in(here):
         ][0]
         >= 198
     )
+
+
+def test_wifi_example(here):
+    frame = wifi_frames.frame(wifi_frames.with_fcs(bytes(40)), 24)
+    np.tile(np.pad(frame, 200), 3).astype(np.complex64).tofile("wifi.cf32")
+    out = execute(sys.executable, compiled(ROOT / "examples/wifi_rx.grc", here)).out
+    assert "delivered 3 damaged 0 skipped 0" in out and out.count("(mbps . 24)") == 3
 
 
 def test_hackrf_examples(here, isolated):

@@ -27,6 +27,7 @@ from ._native import (
     self_cancel_demapper,
     self_cancel_mapper,
     symbol_fft,
+    wifi_rx,
 )
 from .config import LinkConfig
 from .packets import packet_meter, packet_source
@@ -66,4 +67,5 @@ __all__ = [
     "stock_rx_frontend",
     "symbol_fft",
     "theory",
+    "wifi_rx",
 ]

@@ -3,6 +3,7 @@
 
 #include <gnuradio/ici/kernel/interference.h>
 #include <gnuradio/ici/kernel/link_config.h>
+#include <gnuradio/ici/kernel/wifi_receiver.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -90,6 +91,22 @@ void bind_cleanup_settings(Class&& bound, Make make)
             "interference",
             [](const typename std::decay_t<Class>::type& self) { return describe(self.found()); },
             interference_doc);
+}
+
+//! The constructor that the Wi-Fi receiver's block and kernel share. `make` takes a wifi_config.
+template <class Class, class Make>
+Class& bind_wifi_settings(Class&& bound, Make make)
+{
+    const kernel::wifi_config usual;
+    return bound.def(py::init([make](const std::string& estimator, double bandwidth,
+                                     std::optional<double> sample_rate, double max_cfo,
+                                     double threshold, bool report_channel) {
+                         return make(kernel::wifi_config{ estimator, bandwidth, sample_rate,
+                                                          max_cfo, threshold, report_channel });
+                     }),
+                     "estimator"_a = usual.estimator, "bandwidth"_a = usual.bandwidth_hz,
+                     "sample_rate"_a = py::none(), "max_cfo"_a = usual.max_cfo,
+                     "threshold"_a = usual.threshold, "report_channel"_a = usual.report_channel);
 }
 
 void bind_cleanup_kernel(py::module_& module);

@@ -19,6 +19,7 @@
 #include <gnuradio/ici/self_cancel_demapper.h>
 #include <gnuradio/ici/self_cancel_mapper.h>
 #include <gnuradio/ici/symbol_fft.h>
+#include <gnuradio/ici/wifi_rx.h>
 
 namespace gr::ici::python {
 
@@ -147,6 +148,20 @@ Where the source gives rx_time, so does the dict.)")
         .def("n_delivered", &ofdm_rx::n_delivered)
         .def("n_damaged", &ofdm_rx::n_damaged)
         .def("n_breaks", &ofdm_rx::n_breaks, "Overflows and retunes.");
+
+    bind_wifi_settings(
+        block_class<wifi_rx>(
+            module, "wifi_rx",
+            R"(Receives IEEE 802.11a, g and p, with the ports and the estimators of ofdm_rx.
+
+A PDU is the whole MAC frame with its FCS, and its dict has mbps and length. `bandwidth` is 20e6,
+10e6 or 5e6. `sample_rate` is the input's, if that is higher. Frames of 802.11n and later are
+counted and skipped.)"),
+        &wifi_rx::make)
+        .def("n_delivered", &wifi_rx::n_delivered)
+        .def("n_damaged", &wifi_rx::n_damaged)
+        .def("n_skipped", &wifi_rx::n_skipped, "Frames of 802.11n and later.")
+        .def("n_breaks", &wifi_rx::n_breaks, "Overflows and retunes.");
 
     bind_cleanup_settings(
         block_class<cleanup>(

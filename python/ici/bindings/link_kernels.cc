@@ -29,6 +29,10 @@ py::dict describe(const kernel::frame_report& frame)
         report["evm_db"] = *frame.evm_db;
     if (!frame.channel.empty())
         report["channel"] = to_array(frame.channel);
+    if (frame.wifi) {
+        report["mbps"] = frame.wifi->mbps;
+        report["length"] = frame.wifi->length;
+    }
     if (frame.header) {
         report["seq"] = frame.header->seq;
         report["length"] = frame.header->payload_len;
@@ -43,18 +47,52 @@ py::dict describe(const kernel::frame_report& frame)
 }
 
 //! Collects what the receiver reports during one call.
-struct listing_receiver {
-    explicit listing_receiver(const py::object& config)
-        : receiver(to_link_config(config),
-                   [this](const kernel::frame_report& frame) { reports.append(describe(frame)); })
+template <class Receiver>
+struct listing {
+    template <class Config>
+    explicit listing(const Config& config)
+        : receiver(config, [this](const kernel::frame_report& frame) {
+              if (frame.is_foreign)
+                  n_foreign++;
+              else
+                  reports.append(describe(frame));
+          })
     {
     }
 
     py::list take_reports() { return std::exchange(reports, py::list()); }
 
     py::list reports;
-    kernel::frame_receiver receiver;
+    uint64_t n_foreign = 0;
+    Receiver receiver;
 };
+
+template <class Receiver>
+auto bind_receiver(py::module_& module, const char* name, const char* doc)
+{
+    using bound = listing<Receiver>;
+    py::class_<bound> made(module, name, doc);
+    made.def(
+            "process",
+            [](bound& self, const sample_array& samples) {
+                self.receiver.process(samples.data(), samples.size());
+                return self.take_reports();
+            },
+            "samples"_a,
+            "A dict for each frame that ended in these samples; a good one has a \"payload\".")
+        .def(
+            "flush",
+            [](bound& self) {
+                self.receiver.flush();
+                return self.take_reports();
+            },
+            "Marks a break or the end of the stream, and reports the open frame.")
+        .def(
+            "interference",
+            [](const bound& self) { return python::describe(self.receiver.found()); },
+            interference_doc);
+    return made;
+}
 
 py::list take_marks(kernel::preamble_finder& finder)
 {
@@ -197,27 +235,19 @@ void bind_link_kernels(py::module_& module)
             },
             "payload"_a, "seq"_a = 0, "One frame. The header holds `seq` modulo 65536.");
 
-    py::class_<listing_receiver>(module, "FrameReceiver", "The kernel of ofdm_rx.")
-        .def(py::init<const py::object&>(), "config"_a = py::none())
+    bind_receiver<kernel::frame_receiver>(module, "FrameReceiver", "The kernel of ofdm_rx.")
+        .def(py::init([](const py::object& config) {
+                 return std::make_unique<listing<kernel::frame_receiver>>(to_link_config(config));
+             }),
+             "config"_a = py::none());
+
+    using wifi_listing = listing<kernel::wifi_receiver>;
+    bind_wifi_settings(
+        bind_receiver<kernel::wifi_receiver>(module, "WifiReceiver", "The kernel of wifi_rx."),
+        [](const kernel::wifi_config& config) { return std::make_unique<wifi_listing>(config); })
         .def(
-            "process",
-            [](listing_receiver& self, const sample_array& samples) {
-                self.receiver.process(samples.data(), samples.size());
-                return self.take_reports();
-            },
-            "samples"_a,
-            "A dict for each frame that ended in these samples; a good one has a \"payload\".")
-        .def(
-            "flush",
-            [](listing_receiver& self) {
-                self.receiver.flush();
-                return self.take_reports();
-            },
-            "Marks a break or the end of the stream, and reports the open frame.")
-        .def(
-            "interference",
-            [](const listing_receiver& self) { return python::describe(self.receiver.found()); },
-            interference_doc);
+            "n_skipped", [](const wifi_listing& self) { return self.n_foreign; },
+            "Frames of 802.11n and later.");
 
     py::class_<kernel::preamble_finder>(module, "PreambleFinder", "The kernel of frame_sync.")
         .def(py::init<int, double, double>(), "fft_len"_a = 64, "max_cfo"_a = 16.0,
