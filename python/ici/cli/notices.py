@@ -32,7 +32,9 @@ def clipped_share(chunk: Samples) -> float:
 class Notices:
     """Says each finding once, as soon as it is made."""
 
-    def __init__(self, say: Callable[[str], None], fft_len: int, sample_rate: float | None) -> None:
+    def __init__(
+        self, say: Callable[[str], None], fft_len: float, sample_rate: float | None
+    ) -> None:
         self._say, self._fft_len, self._sample_rate = say, fft_len, sample_rate
         self._said: set[str] = set()
         self._spurs: list[Mapping[str, float]] = []
@@ -49,7 +51,7 @@ class Notices:
             )
 
     def of_frame(self, report: Mapping[str, Any]) -> None:
-        if report["iq_swapped"] and report["seq"] is not None:
+        if report["iq_swapped"] and "length" in report:
             self._say_once("swap", "I and Q are swapped: the frames are put right as they come")
 
     def of_interference(self, found: Mapping[str, Any]) -> None:

@@ -203,6 +203,15 @@ def link_config(options: Options) -> LinkConfig:
     return LinkConfig(**given(options, (field.name for field in fields(LinkConfig))))
 
 
+def add_wifi_bandwidth(add_argument: Callable[..., object]) -> None:
+    add_argument(
+        "--bandwidth",
+        type=hertz,
+        metavar="HZ",
+        help="the channel's: 20M, 10M or 5M (the widest that fits)",
+    )
+
+
 def add_packet_options(parser: Parser, default_gap: int = 400) -> None:
     parser.add_argument(
         "--packet-len",

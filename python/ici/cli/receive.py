@@ -2,21 +2,21 @@
 """gr_ici rx and gr_ici monitor."""
 
 import itertools
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from .._native import kernels
 from ..arrays import Samples
-from ..config import LinkConfig
 from ..packets import Report, Tally
+from ..pcap import PcapWriter
 from ..recordings import iq_writer, refuse_overwrite, safe_output, sigmf
-from . import options
+from . import frame_kinds, options
 from .inputs import SampleInput
 from .notices import Notices
-from .output import Ticker, describe_tally, note, offset_fields, print_json
+from .output import Ticker, describe_tally, note, print_json
 
 
 def add_commands(commands: Any) -> None:
@@ -45,6 +45,10 @@ def add_commands(commands: Any) -> None:
         metavar="ADDRESS",
         help="publish each frame over ZeroMQ (port 5556 on loopback)",
     )
+    add = parser.add_argument_group("Wi-Fi").add_argument
+    add("--preset", type=str.lower, choices=("wifi",), help="receive 802.11a, g and p")
+    options.add_wifi_bandwidth(add)
+    add("--pcap", metavar="FILE", help="gets the good frames, for Wireshark; - is standard output")
     options.add_link_options(parser)
     options.add_signal_options(parser, receives=True)
 
@@ -68,12 +72,12 @@ def add_commands(commands: Any) -> None:
 
 def _frames(
     chunks: Iterable[Samples],
-    config: LinkConfig,
+    receiver: Any,
     breaks: list[int],
     on_chunk: Callable[[Samples], object],
     notices: Notices,
 ) -> Iterator[Report]:
-    receiver, position = kernels.FrameReceiver(config), 0
+    position = 0
     for chunk in chunks:
         on_chunk(chunk)
         position += len(chunk)
@@ -93,30 +97,40 @@ def _as_record(report: Report) -> Report:
     return record
 
 
+def _pcap(
+    stream: IO[bytes], frames: frame_kinds.WifiFrames, source: SampleInput
+) -> Callable[[Report], None]:
+    """A recording's frames are timed from its start, and a radio's from now."""
+    writer = PcapWriter(stream, source.layout.frequency_hz, frames.bandwidth_hz)
+    start_s = 0 if source.recording else time.time()
+    return lambda report: writer.add(
+        report["payload"], report["mbps"], start_s + report["start"] / frames.sample_rate
+    )
+
+
 def run_rx(given: options.Options) -> None:
-    """Receive packets from a recording or a radio."""
-    config = options.link_config(given)
-    if given.json and given.out == "-":
-        raise ValueError("--json and --out - both need standard output: give --out a file")
-    source = SampleInput(given)
+    """Receive packets, or Wi-Fi frames, from a recording or a radio."""
+    frame_kinds.refuse_misplaced_options(given)
+    wishes = {"--json": given.json, "--out -": given.out == "-", "--pcap -": given.pcap == "-"}
+    if len(users := [option for option, is_given in wishes.items() if is_given]) > 1:
+        raise ValueError(
+            f"{users[0]} and {users[1]} both need standard output: give {users[1][:-2]} a file"
+        )
+    options.link_config(given)  # a bad option should fail before a radio is opened
+    source = SampleInput(given, frame_kinds.radio_rate(given))
+    kind = frame_kinds.WifiFrames if given.preset else frame_kinds.LinkFrames
+    frames = kind(given, source.layout)
     record_path = given.record and (
         given.record
         if sigmf.is_pair(Path(given.record))
         else given.record.removesuffix(".sigmf") + sigmf.DATA
     )
-    refuse_overwrite(source.files, [given.out, record_path])
-    tally, ticker = Tally(given.seed), Ticker()
+    refuse_overwrite(source.files, [given.out, given.pcap, record_path])
+    ticker = Ticker()
     breaks: list[int] = []
 
-    def in_units(cfo: float) -> dict[str, float]:
-        return offset_fields(
-            cfo, config.fft_len, source.layout.sample_rate, source.layout.frequency_hz
-        )
-
     def status() -> str:
-        return describe_tally(tally, in_units(tally.cfo)) + (
-            f", {len(breaks)} overflows or retunes" if given.device else ""
-        )
+        return frames.summary() + (f", {len(breaks)} overflows or retunes" if given.device else "")
 
     with ExitStack() as outputs:
         out = outputs.enter_context(safe_output(given.out)) if given.out else None
@@ -127,6 +141,9 @@ def run_rx(given: options.Options) -> None:
             if record_path
             else None
         )
+        add_to_pcap = None
+        if given.pcap and isinstance(frames, frame_kinds.WifiFrames):
+            add_to_pcap = _pcap(outputs.enter_context(safe_output(given.pcap)), frames, source)
         listeners = [print_json] if given.json else []
         if given.stats is not None:
             from ..radio.stats import publisher
@@ -139,26 +156,31 @@ def run_rx(given: options.Options) -> None:
             if given.device and ticker.is_due():
                 note(status())
 
-        notices = Notices(note, config.fft_len, source.layout.sample_rate)
+        notices = Notices(note, frames.samples_per_spacing, source.layout.sample_rate)
         for report in _frames(
-            outputs.enter_context(closing(source.chunks())), config, breaks, on_chunk, notices
+            outputs.enter_context(closing(source.chunks())),
+            frames.receiver,
+            breaks,
+            on_chunk,
+            notices,
         ):
-            tally.add(report)
+            more = frames.add(report)
             notices.of_frame(report)
             if out and report["crc_ok"]:
                 out.write(report["payload"])
+            if add_to_pcap and report["crc_ok"]:
+                add_to_pcap(report)
             if listeners and (time_s := source.time_at(report["start"])) is not None:
                 report["time"] = time_s
             for listener in listeners:
-                listener(_as_record(report) | in_units(report["cfo"]))
-            if given.packets and tally.n_sent >= given.packets:
+                listener(_as_record(report) | more)
+            if given.packets and frames.n_sent >= given.packets:
                 break
-    found_any = tally.n_delivered + tally.n_damaged
     note(
         status()
-        if found_any
-        else f"no frames found in {source.name}: check the datatype, the sample rate and the link "
-        "options" + f" ({len(breaks)} overflows or retunes)" * bool(breaks)
+        if frames.n_found
+        else f"no frames found in {source.name}: {frames.advice}"
+        + f" ({len(breaks)} overflows or retunes)" * bool(breaks)
     )
     source.raise_if_lost()
 
