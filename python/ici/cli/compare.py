@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_ici compare and gr_ici figures."""
+"""gr_ici compare, replay and figures."""
 
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..recordings import open_recording
 from . import options
+from .frame_kinds import wifi_bandwidth_hz
 
 
 def add_commands(commands: Any) -> None:
@@ -65,6 +67,17 @@ def add_commands(commands: Any) -> None:
     add("--workers", type=options.whole(1), metavar="N", help="(all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
+    parser = options.add_command(commands, "replay", run_replay)
+    add = parser.add_argument
+    add("recordings", nargs="+", metavar="IQ", help="recordings of 802.11a, g or p")
+    add("--out", type=Path, required=True, metavar="DIR", help="gets wifi.png and wifi.csv")
+    add("--snr", dest="snrs_db", type=options.numbers, help="in dB: a list or a range (-2:20:2)")
+    add("--cfo", dest="cfos", type=options.numbers, help="in spacings, likewise (from 0 to 10)")
+    add("--seed", type=options.whole(0), help="(0)")
+    add("--datatype", help="cf32, ci16, ci8 and others (by the file's name)")
+    add("--sample-rate", "--rate", type=options.hertz, metavar="RATE", help="(the bandwidth)")
+    options.add_wifi_bandwidth(add)
+
     parser = options.add_command(commands, "figures", run_figures)
     parser.add_argument(
         "--out",
@@ -88,6 +101,20 @@ def run_compare(given: options.Options) -> None:
     )
     results = compare(sweep, given.out, given.workers, given.scheduler, progress=True)
     print(f"{len(results)} points: see {given.out / 'index.html'}")
+
+
+def run_replay(given: options.Options) -> None:
+    """Compare the estimators on recorded Wi-Fi frames, with noise and CFO added."""
+    from ..lab import replay
+
+    recordings = [
+        open_recording(name, given.datatype, given.sample_rate) for name in given.recordings
+    ]
+    frames = replay.distinct_frames(
+        (each, wifi_bandwidth_hz(given.bandwidth, each.layout.sample_rate)) for each in recordings
+    )
+    replay.compare(frames, given.out, **options.given(given, ("snrs_db", "cfos", "seed")))
+    print(f"{len(frames)} frames replayed: see {given.out / 'wifi.png'}")
 
 
 def run_figures(given: options.Options) -> None:
