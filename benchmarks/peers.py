@@ -59,10 +59,15 @@ def impair(frames: Samples, n_frames: int, snr_db: float, cfo: float, fft_len: i
     return kernels.Rotator(fft_len, cfo).process(padded) + noise
 
 
-def faults() -> dict[str, Any]:
-    """The tests' table of interference, motion and cheap radios, by name."""
+def from_tests(module: str) -> Any:
+    """The tests have channels and a Wi-Fi transmitter that are written apart from the module."""
     sys.path.append(str(Path(__file__).parents[1] / "tests"))
-    return importlib.import_module("real_air").FAULTS
+    return importlib.import_module(module)
+
+
+def faults() -> dict[str, Any]:
+    """Interference, motion and cheap radios, by name."""
+    return from_tests("real_air").FAULTS
 
 
 def spoiled_frames(fault: Any, payloads: list[bytes]) -> Samples:
