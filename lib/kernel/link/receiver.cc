@@ -103,7 +103,8 @@ void receiver::flush()
     give_up_frames(end + d_config.fft_len / 4);
     d_stream.restart(end);
     d_acquisition.start_stream(end);
-    d_stream_start = d_reported_to = d_foreign_to = d_foreign_training_to = end;
+    d_stream_start = d_reported_to = end;
+    d_foreign_training_to = d_foreign_to = never;
 }
 
 // The search never pauses, so neither a damaged header nor a frame that was cut off hides
@@ -346,6 +347,8 @@ bool receiver::read_again(int len)
         return d_report.crc_ok || d_report.is_foreign;
     };
     d_second_reader.prepare(frame_samples(len), len, d_mark);
+    if (d_second_reader.met_impulses())
+        d_stream.look_soon(); // they hide other frames' preambles
     if (saves(tries_motion_first) || (may_move && saves(!tries_motion_first)))
         return true;
     if (!switch_source())

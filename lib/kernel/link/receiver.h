@@ -29,6 +29,8 @@ public:
     interference found() const { return d_stream.found(); }
 
 private:
+    static constexpr int64_t never = INT64_MIN; // a frame may start before its stream
+
     void receive();
     void find_frames(int64_t limit);
     void go_back_to(int64_t position);
@@ -65,7 +67,7 @@ private:
     int64_t d_stream_start = 0;
     int64_t d_reported_to = 0;
     // A frame that is being skipped hides every mark up to the first, and weak ones up to its end.
-    int64_t d_foreign_training_to = 0, d_foreign_to = 0;
+    int64_t d_foreign_training_to = never, d_foreign_to = never;
     std::deque<found_frame> d_passed_over; // while the open frame was being read
     int d_n_moving_frames = 0;             // of the last good ones, that needed the fading tracker
 

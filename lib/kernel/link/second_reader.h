@@ -21,6 +21,9 @@ public:
     //! Mends the first `len` samples of a frame, and measures its preamble again.
     void prepare(const sample* frame, int len, const frame_mark& mark);
 
+    //! Whether prepare() found any.
+    bool met_impulses() const { return d_mender.n_impulses() > 0; }
+
     std::optional<frame_section> read_header(frame_report& report);
 
     //! `report` holds the header. It takes this reading if that is good, or nearer than its own.

@@ -138,6 +138,13 @@ def test_differential_payload_has_soft_bits(rng):
     assert holds(rng, Fault(5, 0.02, modulation="dqpsk"), 300)
 
 
+@pytest.mark.parametrize("quiet_len", [300_000, 330_000, 400_000])
+def test_impulses_are_soon_learned_after_a_long_quiet(rng, quiet_len):
+    frames = encode([rng.bytes(96) for _ in range(100)], LinkConfig(fec="conv"))
+    spoiled = FAULTS["Impulses of +26 dB on one sample in 1000"].spoil(rng, frames)
+    assert len(delivered(receive(np.r_[noise(rng, quiet_len, 1e-3), spoiled]))) >= 98
+
+
 def test_recording_that_starts_inside_the_short_training():
     assert delivered(receive(encode([b"late"])[0][80:])) == [b"late"]
 

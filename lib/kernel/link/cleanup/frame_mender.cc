@@ -24,7 +24,8 @@ sample* frame_mender::mend(const sample* frame, int len)
     d_mended.resize(len + d_margin);
     sample* mended = d_mended.data();
     // Self-cancellation gathers a symbol's power into about one part in `group` of it.
-    blank_impulses(&d_padded[impulse_reach], len, mended, static_cast<float>(d_grid.group));
+    d_n_impulses =
+        blank_impulses(&d_padded[impulse_reach], len, mended, static_cast<float>(d_grid.group));
 
     // The short training may start late or hold the AGC's own settling, and is not read again.
     const training& preamble = d_grid.preamble;

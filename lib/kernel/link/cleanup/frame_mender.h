@@ -23,6 +23,9 @@ public:
     //! The copy's first sample. It lives until the next call.
     sample* mend(const sample* frame, int len);
 
+    //! In the last frame.
+    int n_impulses() const { return d_n_impulses; }
+
     //! Resamples the copy of a frame whose transmitter's clock was fast by `ppm`.
     sample* undo_clock_error(double ppm);
 
@@ -33,6 +36,7 @@ private:
     iq_balancer d_iq;
     wandering_dc d_dc;
     samples d_padded, d_mended;
+    int d_n_impulses = 0;
 };
 
 } // namespace gr::ici::kernel

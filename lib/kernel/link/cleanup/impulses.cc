@@ -75,11 +75,11 @@ int count_impulses(const sample* in, int n)
     return find_impulses(in, n, counted_above, [](int, sample) {});
 }
 
-void blank_impulses(const sample* in, int n, sample* out, float crest)
+int blank_impulses(const sample* in, int n, sample* out, float crest)
 {
     std::copy_n(in, n, out);
-    find_impulses(in, n, crest * blanked_above,
-                  [out](int place, sample centre) { out[place] = centre; });
+    return find_impulses(in, n, crest * blanked_above,
+                         [out](int place, sample centre) { out[place] = centre; });
 }
 
 } // namespace gr::ici::kernel

@@ -13,7 +13,7 @@ constexpr int impulse_reach = 64;
 int count_impulses(const sample* in, int n);
 
 //! Copies `n` samples, with the local mean in the place of each impulse. `crest` is how far the
-//! signal's power rises above its mean within a symbol.
-void blank_impulses(const sample* in, int n, sample* out, float crest = 1);
+//! signal's power rises above its mean within a symbol. Returns how many there were.
+int blank_impulses(const sample* in, int n, sample* out, float crest = 1);
 
 } // namespace gr::ici::kernel
