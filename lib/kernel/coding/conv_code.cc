@@ -82,6 +82,29 @@ float parity_agreement(const float* soft, int n)
     return total;
 }
 
+void quantise(const float* soft, int n, int16_t* levels)
+{
+    vectorised([=] {
+        for (int first = 0, end = 0; first < n; first = end) {
+            end = n - first < 2 * level_span ? n : first + level_span;
+            float total = 0;
+#pragma GCC unroll 4
+            for (int i = first; i < end; i++)
+                total += std::abs(soft[i]);
+            const float gain = viterbi_level * static_cast<float>(end - first) / total;
+            if (!std::isnormal(gain)) { // silence, NaN or Inf
+                std::fill(levels + first, levels + end, 0);
+                continue;
+            }
+            // No soft bit exceeds the total, so the cast is safe, and integers clamp faster.
+            static_assert(2 * level_span * viterbi_level < INT16_MAX);
+            constexpr int16_t most = viterbi_full_scale, least = -most;
+            for (int i = first; i < end; i++)
+                levels[i] = std::max(least, std::min(most, static_cast<int16_t>(gain * soft[i])));
+        }
+    });
+}
+
 } // namespace
 
 // Our own, because it measures faster than gr-fec's cc_encoder: see docs/figures.md.
@@ -108,23 +131,7 @@ void conv_code::decode(const float* soft, int n_bits, uint8_t* bits)
         (n_bits <= first_checked_bits || invert_clean(soft, n_bits, d_scratch.data(), bits)))
         return;
 
-    vectorised([=, n = coded_len(n_bits), out = d_levels.data()] {
-        for (int first = 0; first < n;) {
-            const int end = n - first < 2 * level_span ? n : first + level_span;
-            float total = 0;
-            for (int i = first; i < end; i++)
-                total += std::abs(soft[i]);
-            const float gain =
-                total > 0 ? viterbi_level * static_cast<float>(end - first) / total : 0;
-            for (int i = first; i < end; i++) {
-                constexpr float most = viterbi_full_scale;
-                const float level = gain * soft[i];
-                out[i] =
-                    static_cast<int16_t>(level > -most ? (level < most ? level : most) : -most);
-            }
-            first = end;
-        }
-    });
+    quantise(soft, coded_len(n_bits), d_levels.data());
     viterbi(d_levels.data(), n_bits + tail_len, d_decisions.data(), d_scratch.data());
     std::copy_n(d_scratch.begin() + tail_len, n_bits, bits);
 }

@@ -21,51 +21,85 @@ constexpr int steps_per_word = 16;
 // Far enough below the zero state never to win, and far enough from overflowing.
 constexpr int16_t unreached = -16000;
 
-#define ICI_INTERLEAVE(even, odd, at)                                                              \
-    __builtin_shufflevector(even, odd, (at), (at) + 16, (at) + 1, (at) + 17, (at) + 2, (at) + 18,  \
-                            (at) + 3, (at) + 19, (at) + 4, (at) + 20, (at) + 5, (at) + 21,         \
-                            (at) + 6, (at) + 22, (at) + 7, (at) + 23)
+// Shuffles across a vector's halves are slow, so a state's bit stays in the choice of half for
+// four steps. A state's low four bits thus have a slot that depends on the step's phase.
+constexpr int n_phases = 4;
 
-//! Each word holds one state's decisions for 16 steps, the first highest. Even states come first.
+constexpr unsigned slot_of(unsigned state, unsigned phase)
+{
+    const unsigned below = (1U << phase) - 1;
+    return (state >> phase & 1U) << 3 | (state >> 1 & 7U & ~below) | (state & below);
+}
+
+constexpr auto signs_of(unsigned generator)
+{
+    std::array<std::array<int16_t, 16>, n_phases> signs{};
+    for (unsigned phase = 0; phase < n_phases; phase++)
+        for (unsigned state = 0; state < 16; state++)
+            signs[phase][slot_of(state, phase)] =
+                static_cast<int16_t>(2 * __builtin_parity(2 * state & generator) - 1);
+    return signs;
+}
+
+constexpr auto first_signs = signs_of(first_generator), second_signs = signs_of(second_generator);
+
+#define ICI_ZIP(at) (at), (at) + 16, (at) + 1, (at) + 17, (at) + 2, (at) + 18, (at) + 3, (at) + 19
+#define ICI_RUN(at) (at), (at) + 1, (at) + 2, (at) + 3, (at) + 4, (at) + 5, (at) + 6, (at) + 7
+
+//! Puts 16 even and 16 odd states into the next phase's slots.
+[[gnu::always_inline]] inline void merge(const metrics& even, const metrics& odd, int phase,
+                                         metrics* next)
+{
+    if (phase == n_phases - 1) {
+        next[0] = __builtin_shufflevector(even, odd, ICI_RUN(0), ICI_RUN(16));
+        next[1] = __builtin_shufflevector(even, odd, ICI_RUN(8), ICI_RUN(24));
+    } else {
+        next[0] = __builtin_shufflevector(even, odd, ICI_ZIP(0), ICI_ZIP(8));
+        next[1] = __builtin_shufflevector(even, odd, ICI_ZIP(4), ICI_ZIP(12));
+    }
+}
+
+#undef ICI_ZIP
+#undef ICI_RUN
+
+[[gnu::always_inline]] inline void step_forward(const int16_t* pair, int phase, metrics* state,
+                                                choices* chosen)
+{
+    // Sixteen states on, only the first generator's output differs.
+    static_assert((first_generator & 32U) != 0 && (second_generator & 32U) == 0);
+    metrics first_part, second_part, next[4];
+    std::memcpy(&first_part, first_signs[phase].data(), sizeof first_part);
+    std::memcpy(&second_part, second_signs[phase].data(), sizeof second_part);
+    first_part *= pair[0];
+    second_part *= pair[1];
+    for (int half = 0; half < 2; half++) {
+        const metrics branch = half == 0 ? second_part + first_part : second_part - first_part;
+        const metrics even_low = state[half] + branch, even_high = state[2 + half] - branch;
+        const metrics odd_low = state[half] - branch, odd_high = state[2 + half] + branch;
+        chosen[half] += chosen[half] - reinterpret_cast<choices>(even_high > even_low);
+        chosen[2 + half] += chosen[2 + half] - reinterpret_cast<choices>(odd_high > odd_low);
+        merge(even_high > even_low ? even_high : even_low, odd_high > odd_low ? odd_high : odd_low,
+              phase, &next[2 * half]);
+    }
+    for (int i = 0; i < 4; i++)
+        state[i] = next[i];
+}
+
+//! Each word holds one place's decisions for 16 steps, the first highest.
 void run_forward(const int16_t* soft, int n_steps, uint16_t* decisions)
 {
     vectorised([=] {
-        metrics first_sign, second_sign, state[4];
-        for (int j = 0; j < 16; j++) {
-            first_sign[j] = static_cast<int16_t>(2 * __builtin_parity(2 * j & first_generator) - 1);
-            second_sign[j] =
-                static_cast<int16_t>(2 * __builtin_parity(2 * j & second_generator) - 1);
-        }
+        metrics state[4];
         state[0] = state[1] = state[2] = state[3] = metrics{} + unreached;
         state[0][0] = 0;
 
         for (int first = 0; first < n_steps; first += steps_per_word) {
             const int count = std::min(steps_per_word, n_steps - first);
             choices chosen[4]{};
-            for (int step = first; step < first + count; step++) {
-                // Sixteen states on, only the first generator's output differs.
-                static_assert((first_generator & 32U) != 0 && (second_generator & 32U) == 0);
-                const metrics first_part = first_sign * soft[2 * step];
-                const metrics second_part = second_sign * soft[2 * step + 1];
-                metrics next[4];
-                for (int half = 0; half < 2; half++) {
-                    const metrics branch =
-                        half == 0 ? second_part + first_part : second_part - first_part;
-                    const metrics even_low = state[half] + branch,
-                                  even_high = state[2 + half] - branch;
-                    const metrics odd_low = state[half] - branch,
-                                  odd_high = state[2 + half] + branch;
-                    const metrics even = even_high > even_low ? even_high : even_low;
-                    const metrics odd = odd_high > odd_low ? odd_high : odd_low;
-                    chosen[half] += chosen[half] - reinterpret_cast<choices>(even_high > even_low);
-                    chosen[2 + half] +=
-                        chosen[2 + half] - reinterpret_cast<choices>(odd_high > odd_low);
-                    next[2 * half] = ICI_INTERLEAVE(even, odd, 0);
-                    next[2 * half + 1] = ICI_INTERLEAVE(even, odd, 8);
-                }
-                for (int i = 0; i < 4; i++)
-                    state[i] = next[i];
-            }
+#pragma GCC unroll 16
+            for (int step = 0; step < steps_per_word; step++)
+                if (step < count)
+                    step_forward(soft + 2 * (first + step), step % n_phases, state, chosen);
             const int16_t level = state[0][0];
             for (int i = 0; i < 4; i++) {
                 state[i] -= level;
@@ -76,14 +110,14 @@ void run_forward(const int16_t* soft, int n_steps, uint16_t* decisions)
     });
 }
 
-#undef ICI_INTERLEAVE
-
-// A state's place among the words is the state turned right by a bit. This is the place of the
-// state before, if that was one of the lower 32.
+// A decision's place is the new bit, and then the low five bits of the state before, in their slot.
+// This is the place of the decision before, if that state was one of the lower 32.
 constexpr auto place_before = [] {
-    std::array<uint8_t, 64> places{};
-    for (unsigned place = 0; place < 64; place++)
-        places[place] = (place & 1U) << 5 | (place >> 1 & 15U);
+    std::array<std::array<uint8_t, 64>, n_phases> places{};
+    for (unsigned phase = 0; phase < n_phases; phase++)
+        for (unsigned branch = 0; branch < 64; branch++)
+            places[phase][(branch & 48U) | slot_of(branch & 15U, phase)] =
+                (branch & 1U) << 5 | slot_of(branch >> 1 & 15U, (phase + n_phases - 1) % n_phases);
     return places;
 }();
 
@@ -93,7 +127,7 @@ struct tracer {
     {
         const unsigned came_from_high = (words[place] >> (steps_per_word - 1 - step_in_word)) & 1U;
         word_bits[step_in_word] = came_from_high;
-        place = place_before[place] | came_from_high << 4;
+        place = place_before[step_in_word % n_phases][place] | came_from_high << 4;
     }
 
     void trace(const uint16_t* decisions, int end, int first, uint8_t* bits)

@@ -165,11 +165,12 @@ void wifi_format::decode(float* soft, int rate_index, int n_symbols, int n_bits)
     if (rate.points == modulation::bpsk) // the link's is the other way up
         std::transform(soft, soft + n_symbols * wifi_data_cells, soft, std::negate<>());
     const int stretch_len = 2 * rate.bits_per_symbol();
-    d_codeword.assign(static_cast<size_t>(n_symbols) * stretch_len, 0);
+    d_codeword.resize(std::max(d_codeword.size(), static_cast<size_t>(n_symbols) * stretch_len));
     const std::vector<int>& places = d_places[rate_index];
     const auto n_on_air = static_cast<int>(places.size());
     for (int symbol = 0; symbol < n_symbols; symbol++, soft += n_on_air) {
         float* stretch = &d_codeword[static_cast<size_t>(symbol) * stretch_len];
+        std::fill_n(stretch, stretch_len, 0.F); // what was punctured says nothing
 #pragma GCC unroll 8
         for (int i = 0; i < n_on_air; i++)
             stretch[places[i]] = soft[i];
