@@ -21,7 +21,7 @@ GROUPS = {
 def flags():
     commands = json.loads((BUILD / "compile_commands.json").read_text())
     words = shlex.split(
-        next(entry["command"] for entry in commands if entry["file"].endswith("blocks.cc"))
+        next(entry["command"] for entry in commands if "_native" in entry["command"])
     )
     includes = [
         f"-isystem{words[index + 1]}" for index, word in enumerate(words) if word == "-isystem"
