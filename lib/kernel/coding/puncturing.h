@@ -20,12 +20,23 @@ struct puncturing {
         return static_cast<int>(index / n_sent * pattern.size() + place);
     }
 
+    //! How many of a codeword's `len` bits are sent.
+    int n_sent_of(int len) const
+    {
+        const auto period = static_cast<int>(pattern.size());
+        const auto n_in = [&](int n) {
+            return std::count(pattern.begin(), pattern.begin() + n, '1');
+        };
+        return static_cast<int>(len / period * n_in(period) + n_in(len % period));
+    }
+
     std::string_view pattern;
 };
 
 // Those of IEEE 802.11.
-constexpr puncturing rate_1_2{ "11" };
-constexpr puncturing rate_2_3{ "1110" };
-constexpr puncturing rate_3_4{ "111001" };
+inline constexpr puncturing rate_1_2{ "11" };
+inline constexpr puncturing rate_2_3{ "1110" };
+inline constexpr puncturing rate_3_4{ "111001" };
+inline constexpr puncturing rate_5_6{ "1110011001" };
 
 } // namespace gr::ici::kernel

@@ -228,7 +228,7 @@ def test_frames_arrive_beside_a_tone(rng):
         ("cp_len", -1),
         ("cp_len", 65),
         ("modulation", "fm"),
-        ("fec", "ldpc"),
+        ("fec", "turbo"),
         ("estimator", "guess"),
         ("self_cancel", 5),
         ("pulse", "square"),

@@ -8,7 +8,7 @@
 namespace gr::ici::kernel {
 
 //! Turns a header and a payload into the bits of whole symbols: coding, interleaving,
-//! padding and scrambling.
+//! padding and scrambling. It makes frames of version 1.
 class bit_encoder
 {
 public:

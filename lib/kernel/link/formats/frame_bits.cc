@@ -16,12 +16,12 @@ constexpr int n_coded = frame_header::n_coded_bits;
 constexpr coding header_coding = coding::conv;
 constexpr int max_payload_bits = 8 * max_payload_len;
 
-int longest_codeword()
+constexpr int longest_codeword = conv_code::coded_len(max_payload_bits);
+
+const frame_header& of_version_1(const frame_header& header)
 {
-    int longest = 0;
-    for (const channel_code* code : link_codes)
-        longest = std::max(longest, code->coded_len(max_payload_bits));
-    return longest;
+    require(!header.is_version_2(), "header", "of version 2", "of version 1");
+    return header;
 }
 
 int n_header_slots(const frame_layout& layout)
@@ -31,7 +31,7 @@ int n_header_slots(const frame_layout& layout)
 
 int bits_per_symbol(const frame_layout& layout, const frame_header& header)
 {
-    return layout.n_payload_cells(header) *
+    return layout.n_payload_cells(of_version_1(header)) *
            constellation::of(header.payload_modulation).bits_per_point();
 }
 
@@ -49,13 +49,13 @@ void interleave(int n_bits, int symbol_bits, std::vector<int>& places, Visit vis
 } // namespace
 
 bit_encoder::bit_encoder(const frame_layout& layout)
-    : d_layout(layout), d_plain(max_payload_bits), d_coded(longest_codeword())
+    : d_layout(layout), d_plain(max_payload_bits), d_coded(longest_codeword)
 {
 }
 
 const uint8_t* bit_encoder::header_bits(const frame_header& header)
 {
-    const auto fields = header.pack();
+    const auto fields = of_version_1(header).pack();
     unpack_bits(fields.data(), static_cast<int>(fields.size()), d_plain.data());
     code_of(header_coding).encode(d_plain.data(), frame_header::n_bits, d_coded.data());
     d_out.resize(n_header_slots(d_layout));
@@ -83,10 +83,10 @@ const uint8_t* bit_encoder::payload_bits(const frame_header& header, const uint8
 }
 
 bit_decoder::bit_decoder(const frame_layout& layout)
-    : d_layout(layout), d_ordered(longest_codeword()), d_bits(max_payload_bits)
+    : d_layout(layout), d_ordered(longest_codeword), d_bits(max_payload_bits)
 {
-    for (const channel_code* code : link_codes)
-        d_decoders.push_back(code->make_decoder(max_payload_bits));
+    for (const coding fec : { coding::none, coding::conv })
+        d_decoders.push_back(code_of(fec).make_decoder(max_payload_bits));
 }
 
 std::optional<frame_header> bit_decoder::decode_header(float* soft)
@@ -101,7 +101,8 @@ std::optional<frame_header> bit_decoder::decode_header(float* soft)
                                                    d_bits.data());
     frame_header::packed fields;
     pack_bits(d_bits.data(), static_cast<int>(fields.size()), fields.data());
-    return frame_header::unpack(fields);
+    const auto header = frame_header::unpack(fields);
+    return header && !header->is_version_2() ? header : std::nullopt;
 }
 
 std::optional<int> bit_decoder::decode_payload(const frame_header& header, float* soft,

@@ -36,20 +36,27 @@ const std::vector<std::string>& coding_names()
     static const std::vector<std::string> names = [] {
         std::vector<std::string> all(link_codes.size());
         std::transform(link_codes.begin(), link_codes.end(), all.begin(),
-                       [](const channel_code* code) { return code->name; });
+                       [](const code_family* family) { return family->front()->name; });
         return all;
     }();
     return names;
 }
 
-int frame_header::n_payload_bits() const { return code_of(fec).coded_len(8 * payload_len); }
+const std::vector<std::string>& code_rate_names()
+{
+    static const std::vector<std::string> names = { "1/2", "2/3", "3/4", "5/6" };
+    return names;
+}
+
+int frame_header::n_payload_bits() const { return code_of(*this).coded_len(8 * payload_len); }
 
 frame_header::packed frame_header::pack() const
 {
     packed fields{};
     put(fields, 0, 3,
-        version << 21 | static_cast<int>(payload_modulation) << 17 | static_cast<int>(fec) << 15 |
-            payload_len);
+        (is_version_2() ? 2 : 1) << 21 | static_cast<int>(payload_modulation) << 17 |
+            static_cast<int>(fec) << 15 | static_cast<int>(rate) << 13 |
+            (is_scattered ? 1 : 0) << 12 | payload_len);
     put(fields, 3, 2, seq);
     put(fields, 5, 4, payload_crc);
     put(fields, n_checked_bytes, 2, header_crc(fields));
@@ -61,14 +68,23 @@ std::optional<frame_header> frame_header::unpack(const packed& fields)
     const uint32_t word = get(fields, 0, 3);
     const uint32_t modulation_code = (word >> 17) & 15U;
     const uint32_t coding_code = (word >> 15) & 3U;
-    const uint32_t scheme_flags = (word >> 12) & 7U;
     const auto len = static_cast<int>(word & 0xFFFU);
-    if (get(fields, n_checked_bytes, 2) != header_crc(fields) || word >> 21 != version ||
+    if (get(fields, n_checked_bytes, 2) != header_crc(fields) ||
         modulation_code >= modulation_names().size() || coding_code >= coding_names().size() ||
-        scheme_flags != 0 || len == 0)
+        len == 0)
         return std::nullopt;
-    return frame_header{ static_cast<modulation>(modulation_code), static_cast<coding>(coding_code),
-                         len, static_cast<uint16_t>(get(fields, 3, 2)), get(fields, 5, 4) };
+    const frame_header header{ static_cast<modulation>(modulation_code),
+                               static_cast<coding>(coding_code),
+                               len,
+                               static_cast<uint16_t>(get(fields, 3, 2)),
+                               get(fields, 5, 4),
+                               static_cast<code_rate>((word >> 13) & 3U),
+                               ((word >> 12) & 1U) != 0 };
+    if (word >> 21 != (header.is_version_2() ? 2 : 1) ||
+        (header.fec == coding::none && header.rate != code_rate::half) ||
+        (header.is_scattered && constellation::of(header.payload_modulation).is_differential()))
+        return std::nullopt;
+    return header;
 }
 
 } // namespace gr::ici::kernel

@@ -6,9 +6,19 @@
 
 namespace gr::ici::kernel {
 
-//! The link's codes, in the order of their numbers in the header.
-constexpr std::array link_codes = { &no_code, &convolutional_code };
+constexpr code_family no_codes = { &no_code, &no_code, &no_code, &no_code };
 
-inline const channel_code& code_of(coding fec) { return *link_codes.at(static_cast<size_t>(fec)); }
+//! The link's codes, in the order of their numbers in the header.
+constexpr std::array link_codes = { &no_codes, &convolutional_codes, &ldpc_codes };
+
+inline const channel_code& code_of(coding fec, code_rate rate = code_rate::half)
+{
+    return *link_codes.at(static_cast<size_t>(fec))->at(static_cast<size_t>(rate));
+}
+
+inline const channel_code& code_of(const frame_header& header)
+{
+    return code_of(header.fec, header.rate);
+}
 
 } // namespace gr::ici::kernel
