@@ -16,6 +16,7 @@ constexpr int pn_short_offset = 3000;
 constexpr int pn_long_offset = 5000;
 constexpr int pn_pilot_offset = 7000;
 constexpr int pn_header_offset = 9000;
+constexpr int pn_comb_offset = 12000;
 
 //! The sequence from `offset` on, a bit to a byte. At least a period follows.
 const uint8_t* pn_bits(int offset);

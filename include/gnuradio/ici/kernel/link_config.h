@@ -24,7 +24,7 @@ struct link_config {
 
     // The transmitter's: the header tells the receiver.
     std::string modulation = "qpsk"; //!< bpsk, qpsk, 8psk, 16qam, 64qam, dbpsk, dqpsk or d8psk
-    std::string fec = "none";        //!< none, or conv for the K=7 rate-1/2 code
+    std::string fec = "none";        //!< none, conv for the K=7 convolutional code, or ldpc
     double amplitude = 0.25; //!< a frame's RMS; one whose peak would pass 1 is turned down whole
 
     // The receiver's.
@@ -35,13 +35,20 @@ struct link_config {
     bool receive_window = true;  //!< whether to use the part of the prefix that echoes leave clean
     int repair_bits = 4;         //!< the weakest bits to try flipping when the CRC fails, 0 to 8
     bool report_channel = false; //!< whether each frame's report has the channel's response
+    bool cancel_ici = true;      //!< in frames with scattered pilots; off only for comparison
+
+    // More of the transmitter's.
+    std::string code_rate = "1/2"; //!< of conv and ldpc: 1/2, 2/3, 3/4 or 5/6
+    std::string pilots = "fixed";  //!< or scattered, for a channel that moves fast
+    bool limit_peaks = false;      //!< bends the peaks that would pass 1, so the RMS is kept
 };
 
 //! A checked configuration and the sizes that follow from it.
 struct frame_layout {
     explicit frame_layout(const link_config& settings);
 
-    //! A differential payload has no pilots, and puts data in their cells.
+    int n_symbols_before_payload(const frame_header& header) const;
+    //! A differential payload has no pilots, and puts data in their cells. Scattered ones count.
     int n_payload_cells(const frame_header& header) const;
     int n_payload_symbols(const frame_header& header) const;
     int frame_len(const frame_header& header) const;
@@ -57,6 +64,10 @@ struct frame_layout {
     int prefix_len; //!< samples: cp_len, and what a pulse adds
     int symbol_len; //!< samples, with the prefix
     int n_header_symbols;
+    int n_long_header_symbols; //!< version 2's
+    kernel::code_rate rate;
+    bool is_scattered;
+    int n_comb_pilots = 0; //!< in a symbol with scattered pilots
 };
 
 } // namespace gr::ici::kernel
