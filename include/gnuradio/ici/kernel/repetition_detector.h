@@ -26,10 +26,14 @@ public:
     struct hit {
         int64_t end;      //!< of the repeating stretch, to about a block
         sample coherence; //!< its angle is the turn over one lag
+        bool is_faint = false;
     };
 
     //! `tail_blocks` is under half the window, or 0 to find whole stretches only.
     repetition_detector(shape sizes, float threshold, int tail_blocks = 0);
+
+    //! Also gives the hits that reach only this share of the threshold, as faint ones.
+    void set_faint_share(float share) { d_faint_threshold = share * d_threshold; }
 
     //! Starts at `position`. The window must hold one lag of samples before it.
     void reset(int64_t position);
@@ -57,6 +61,7 @@ private:
     const int d_tail_blocks;
     int d_hit_blocks = 0;
     const float d_threshold;
+    float d_faint_threshold = d_threshold;
     int64_t d_origin = 0;
     int64_t d_judged = 0; // blocks are counted from the origin
     sample_window d_coherence;

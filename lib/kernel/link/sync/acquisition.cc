@@ -19,6 +19,12 @@ constexpr double least_coherence_ratio = 0.6;
 // Over noise or data, each of the three pieces of evidence is exponential with a mean near 1.
 // Their sum passes this once in 10^19 trials, and a preamble's is about 95 at 0 dB.
 constexpr double least_evidence = 52;
+constexpr double least_faint_evidence = 34; // once in 10^12
+// Of the detector's threshold. It finds frames down to the SNR at which the strongest code ends.
+constexpr float faint_threshold_share = 0.7F;
+// Only a sixth of the faint hits in noise or data have this coherence where the long symbols would
+// be.
+constexpr double least_faint_coherence = 0.17;
 // The long symbol's mirror image explains at most a fifth of it, so a match above this needs
 // no second trial. The other way round must win clearly, since echoes make either one low.
 constexpr float one_way_share = 0.35F;
@@ -46,6 +52,12 @@ acquisition::acquisition(preamble_shape parts, double max_cfo, double threshold,
       d_matchers{ symbol_matcher(d_parts.known_symbol),
                   symbol_matcher(mirrored(d_parts.known_symbol)) }
 {
+}
+
+void acquisition::mark_faint_frames()
+{
+    d_marks_faint = true;
+    d_detector.set_faint_share(faint_threshold_share);
 }
 
 void acquisition::start_stream(int64_t position)
@@ -78,6 +90,8 @@ std::optional<found_frame> acquisition::next(const sample_window& stream)
     const denormals_as_zero guard;
     while (const auto hit = d_detector.next(stream)) {
         if (const auto found = examine(stream, *hit)) {
+            if (found->is_faint)
+                return found;
             d_earliest_start = found->mark.start + d_parts.len / 2;
             d_was_mirrored = found->is_mirrored;
             return found;
@@ -111,16 +125,18 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
     const int64_t rough_start = hit.end - d_parts.repetition_end;
     if (rough_start + 3 * n / 4 < d_earliest_start)
         return std::nullopt;
+    const auto measure = [&](int slip) {
+        return repeat_measure(stream.at(rough_start + slip + d_parts.fine_start), d_parts.fine_lag,
+                              d_parts.fine_lag == n ? 1 : d_parts.repetition_sign);
+    };
+    if (hit.is_faint && measure(0).coherence() < least_faint_coherence)
+        return std::nullopt;
     const auto [match, is_mirrored] =
         match_either_way(stream.at(rough_start + d_parts.match_start), hit.coherence);
     if (match.share * static_cast<float>(n) < least_match)
         return std::nullopt;
 
     // The match tells the start modulo a symbol, and an echo can move the rough one by half.
-    const auto measure = [&](int slip) {
-        return repeat_measure(stream.at(rough_start + slip + d_parts.fine_start), d_parts.fine_lag,
-                              d_parts.fine_lag == n ? 1 : d_parts.repetition_sign);
-    };
     int slip =
         wrap_index(match.delay + d_parts.match_start - d_parts.symbol_start + n / 2, n) - n / 2;
     repeat_measure fine = measure(slip);
@@ -138,9 +154,13 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
                                 d_detector.hit_blocks() +
                             coherence * coherence * d_parts.fine_lag +
                             match.share * static_cast<float>(n);
-    if (start < d_earliest_start || start > d_latest_start || evidence < least_evidence ||
-        std::min(coherence, coarse_coherence) <
-            least_coherence_ratio * std::max(coherence, coarse_coherence))
+    if (start < d_earliest_start || start > d_latest_start || evidence < least_faint_evidence)
+        return std::nullopt;
+    // Fast motion makes the fields disagree too.
+    const bool is_faint = hit.is_faint || evidence < least_evidence ||
+                          std::min(coherence, coarse_coherence) <
+                              least_coherence_ratio * std::max(coherence, coarse_coherence);
+    if (is_faint && !d_marks_faint)
         return std::nullopt;
 
     frame_mark mark{ start, hit.end + d_detector.lookahead(), match.cfo, 0, 0 };
@@ -148,7 +168,7 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
     mark.cfo = is_mirrored ? -mark.cfo : mark.cfo;
     return found_frame{ mark, is_mirrored,
                         d_detector.hit_blocks() == d_parts.repetition.window_blocks,
-                        match.share * static_cast<float>(n) > sure_match };
+                        !is_faint && match.share * static_cast<float>(n) > sure_match, is_faint };
 }
 
 } // namespace gr::ici::kernel

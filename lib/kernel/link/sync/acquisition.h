@@ -14,6 +14,7 @@ struct found_frame {
     bool is_mirrored; //!< I and Q are swapped, or one is negated
     bool is_whole;    //!< its short training has not lost its start
     bool is_sure;     //!< not even data with echoes and a long prefix could look like this
+    bool is_faint;    //!< too weak or too uneven to count, unless a strong header bears it out
 };
 
 //! Marks the preambles in a stream that the caller owns, with their total CFO and their SNR.
@@ -21,6 +22,9 @@ class acquisition
 {
 public:
     acquisition(preamble_shape parts, double max_cfo, double threshold, bool finds_mirrored);
+
+    //! From now on it gives faint marks too.
+    void mark_faint_frames();
 
     //! The samples that a stream must hold before its start, and after its end.
     int lead_len() const { return d_parts.len + d_fft_len; }
@@ -50,6 +54,7 @@ private:
     const bool d_finds_mirrored;
     repetition_detector d_detector;
     std::array<symbol_matcher, 2> d_matchers; // upright, and mirrored
+    bool d_marks_faint = false;
     bool d_was_mirrored = false;
     int64_t d_earliest_start = 0;
     int64_t d_latest_start = 0;

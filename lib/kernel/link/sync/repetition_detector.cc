@@ -120,18 +120,21 @@ std::optional<repetition_detector::hit> repetition_detector::next(const sample_w
         // Nearly every block fails this first test.
         const float* from = d_strength.at(d_judged);
         d_judged += std::find_if(from, from + (last - d_judged - 1),
-                                 [least = d_threshold](float x) { return x > least; }) -
+                                 [least = d_faint_threshold](float x) { return x > least; }) -
                     from;
         const int64_t block = d_judged++;
         const float* strength = d_strength.at(block);
         const auto score = [=](int offset) { return strength[offset] - strength[offset + span]; };
-        if (!(strength[0] > d_threshold))
+        if (!(strength[0] > d_faint_threshold))
             continue;
-        const bool is_cut = has_lost_its_start(block);
-        if (is_peak(score, d_threshold, peak_reach) || (is_cut && ends_a_tail(block))) {
+        const bool is_strong = strength[0] > d_threshold;
+        const bool is_cut = is_strong && has_lost_its_start(block);
+        const bool is_firm = is_strong && (is_peak(score, d_threshold, peak_reach) ||
+                                           (is_cut && ends_a_tail(block)));
+        if (is_firm || is_peak(score, d_faint_threshold, peak_reach)) {
             d_hit_blocks = is_cut ? d_tail_blocks : span;
             return hit{ d_origin + (block + 1) * d_shape.block_len,
-                        mean(d_coherence.at(block + 1 - d_hit_blocks), d_hit_blocks) };
+                        mean(d_coherence.at(block + 1 - d_hit_blocks), d_hit_blocks), !is_firm };
         }
     }
     return std::nullopt;
