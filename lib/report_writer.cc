@@ -17,6 +17,7 @@ const pmt::pmt_t evm_db = pmt::intern("evm_db");
 const pmt::pmt_t iq_swapped = pmt::intern("iq_swapped");
 const pmt::pmt_t channel = pmt::intern("channel");
 const pmt::pmt_t damaged_payload = pmt::intern("damaged_payload");
+const pmt::pmt_t doppler = pmt::intern("doppler");
 const pmt::pmt_t mbps = pmt::intern("mbps");
 } // namespace keys
 
@@ -61,6 +62,8 @@ pmt::pmt_t report_writer::dict_of(const kernel::frame_report& frame,
         put(dict, keys::level_dbfs, pmt::from_double(*frame.level_dbfs));
     if (frame.evm_db)
         put(dict, keys::evm_db, pmt::from_double(*frame.evm_db));
+    if (frame.doppler)
+        put(dict, keys::doppler, pmt::from_double(*frame.doppler));
     if (!frame.channel.empty())
         put(dict, keys::channel, pmt::init_c32vector(frame.channel.size(), frame.channel));
     put(dict, keys::seq, frame.header ? pmt::from_long(frame.header->seq) : pmt::PMT_NIL);

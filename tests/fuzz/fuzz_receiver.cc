@@ -40,13 +40,15 @@ struct link_under_test {
 
 link_under_test& choose_link(uint8_t choice)
 {
-    static std::array<std::unique_ptr<link_under_test>, 48> links;
+    static std::array<std::unique_ptr<link_under_test>, 72> links;
     const size_t index = choice % links.size();
     if (!links[index]) {
         kernel::link_config config;
         config.estimator = kernel::link_estimator_names()[index % 6];
         config.self_cancel = 1 + static_cast<int>(index / 6 % 4);
         config.fec = kernel::coding_names()[index / 24];
+        if (config.fec == "ldpc" && config.self_cancel == 1)
+            config.pilots = "scattered";
         config.cp_len = index % 5 == 4 ? 1 : 16;
         links[index] = std::make_unique<link_under_test>(config);
     }

@@ -107,10 +107,6 @@ void frame_reader::read_payload(frame_report& report)
 
 void frame_reader::describe(frame_report& report) const
 {
-    const auto decibels = [](float power) {
-        return std::isfinite(power) && power > 0 ? std::optional(10.0 * std::log10(power))
-                                                 : std::nullopt;
-    };
     report.level_dbfs = decibels(d_demodulator.level());
     report.evm_db = decibels(d_demodulator.error_power());
     if (d_reports_channel)

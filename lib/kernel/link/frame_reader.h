@@ -10,6 +10,12 @@
 
 namespace gr::ici::kernel {
 
+//! Nothing for a power that is not a finite number above 0.
+inline std::optional<double> decibels(double power)
+{
+    return std::isfinite(power) && power > 0 ? std::optional(10 * std::log10(power)) : std::nullopt;
+}
+
 //! One reading of one frame: it takes cells from the demodulator, and soft bits to the format.
 class frame_reader
 {

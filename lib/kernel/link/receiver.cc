@@ -44,7 +44,18 @@ receiver::receiver(std::unique_ptr<frame_format> format, link_config config, lis
       d_refiner(*d_format, parse_link_estimator(d_config.estimator)), d_reader(*d_format, d_config),
       d_second_reader(*d_format, d_reader, d_refiner)
 {
+    if (d_format->has_long_header())
+        d_acquisition.mark_faint_frames();
+    if (d_format->comb() != nullptr)
+        d_comb_reader.emplace(*d_format, d_config);
     d_acquisition.start_stream(0);
+}
+
+void receiver::keep_cells(bool keep)
+{
+    d_reader.keep_cells(keep);
+    if (d_comb_reader)
+        d_comb_reader->keep_cells(keep);
 }
 
 void receiver::process(const sample* in, int64_t n)
@@ -173,6 +184,7 @@ void receiver::open_frame(const found_frame& found)
     d_stage = stage::preamble;
     d_upright.reset(-d_second_reader.margin());
     d_n_read = 0;
+    d_format->expect_long_header(d_expects_long_header = found.is_faint);
 
     d_report.start = std::max(d_mark.start, d_stream_start);
     d_report.cfo = d_mark.cfo;
@@ -183,7 +195,7 @@ void receiver::open_frame(const found_frame& found)
     d_report.is_foreign = false;
     d_report.crc_ok = false;
     d_report.repaired_bits = 0;
-    d_report.level_dbfs = d_report.evm_db = std::nullopt;
+    d_report.level_dbfs = d_report.evm_db = d_report.doppler = std::nullopt;
     d_report.payload.clear();
     d_report.cells.clear();
     d_report.channel.clear();
@@ -211,10 +223,12 @@ void receiver::read_up_to(int64_t limit)
 void receiver::read_open_frame(int64_t limit)
 {
     const int64_t n_available = limit - d_mark.start;
-    if (d_stage == stage::preamble && header_len() <= n_available)
-        begin_frame();
-    while ((d_stage == stage::header || d_stage == stage::payload) &&
-           d_reader.samples_needed() <= n_available) {
+    while (true) {
+        if (d_stage == stage::preamble && header_len() <= n_available)
+            begin_frame();
+        if ((d_stage != stage::header && d_stage != stage::payload) ||
+            d_reader.samples_needed() > n_available)
+            break;
         d_n_read = d_reader.samples_needed();
         d_reader.take_symbol(frame_samples(d_n_read));
         if (d_reader.is_foreign())
@@ -292,14 +306,17 @@ void receiver::take_header()
         d_reader.expect_payload(d_payload, d_report);
         const bool is_hopeless = d_payload.n_symbols >= long_payload_symbols &&
                                  d_n_moving_frames % frames_per_fast_trial != 0;
-        d_stage = is_hopeless ? stage::awaiting_end : stage::payload;
+        d_stage = is_hopeless || d_payload.has_comb ? stage::awaiting_end : stage::payload;
         return;
     }
     d_reader.describe(d_report);
     const int len = std::max(d_n_read, header_len());
     const auto try_again = [&] {
         d_second_reader.prepare(frame_samples(len), len, d_mark);
-        return d_second_reader.read_header(d_report);
+        const auto payload = d_second_reader.read_header(d_report);
+        return payload || !d_format->header().has_comb
+                   ? payload
+                   : d_comb_reader->read_header(frame_samples(len), d_mark, d_report);
     };
     auto payload = try_again();
     if (!payload && switch_source())
@@ -307,6 +324,10 @@ void receiver::take_header()
     if (payload) {
         d_payload = *payload;
         d_stage = stage::awaiting_end;
+    } else if (d_format->has_long_header() && !d_expects_long_header) {
+        d_format->expect_long_header(d_expects_long_header = true);
+        d_stage = stage::preamble;
+        d_upright.reset(-d_second_reader.margin());
     } else {
         end_frame(0);
     }
@@ -334,8 +355,25 @@ bool receiver::switch_source()
     return true;
 }
 
+bool receiver::read_scattered(int len)
+{
+    const auto saves = [&](const sample* frame) {
+        d_comb_reader->read_payload(frame, d_mark, d_payload, d_report);
+        return d_report.crc_ok;
+    };
+    if (len >= frame_len() && saves(frame_samples(len)))
+        return true;
+    d_second_reader.prepare(frame_samples(len), len, d_mark);
+    if (d_second_reader.met_impulses())
+        d_stream.look_soon();
+    return saves(d_second_reader.mended()) ||
+           (len >= frame_len() && switch_source() && saves(frame_samples(len)));
+}
+
 bool receiver::read_again(int len)
 {
+    if (d_payload.has_comb)
+        return read_scattered(len);
     const bool is_long = d_payload.n_symbols >= long_payload_symbols;
     const bool may_move =
         is_long || d_misfit > moving_misfit || d_payload.points->is_differential();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/cleanup/clean_stream.h"
+#include "link/comb_reader.h"
 #include "link/second_reader.h"
 #include "link/sync/acquisition.h"
 
@@ -22,7 +23,7 @@ public:
     //! `config` has been checked, and its sizes are the format's.
     receiver(std::unique_ptr<frame_format> format, link_config config, listener on_frame);
 
-    void keep_cells(bool keep) { d_reader.keep_cells(keep); }
+    void keep_cells(bool keep);
     void process(const sample* in, int64_t n);
     void catch_up();
     void flush();
@@ -49,6 +50,7 @@ private:
     int header_len() const;
     int frame_len() const;
     bool read_again(int len);
+    bool read_scattered(int len);
     void end_frame(int len);
 
     //! In `awaiting_end` the fast path has given up, and a second reading needs the whole frame.
@@ -63,6 +65,7 @@ private:
     cfo_refiner d_refiner;
     frame_reader d_reader;
     second_reader d_second_reader;
+    std::optional<comb_reader> d_comb_reader; // if the format has scattered pilots
 
     int64_t d_stream_start = 0;
     int64_t d_reported_to = 0;
@@ -75,6 +78,7 @@ private:
     stage d_stage = stage::idle;
     frame_mark d_mark{};
     bool d_is_doubtful = false; // a weak mark, or one inside a frame: without a header it is none
+    bool d_expects_long_header = false;
     bool d_reads_filtered = false;
     sample_window d_upright; // a copy, if it is mirrored
     int d_n_read = 0;

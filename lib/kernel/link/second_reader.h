@@ -21,6 +21,8 @@ public:
     //! Mends the first `len` samples of a frame, and measures its preamble again.
     void prepare(const sample* frame, int len, const frame_mark& mark);
 
+    //! The copy that prepare() made.
+    const sample* mended() const { return d_frame; }
     //! Whether prepare() found any.
     bool met_impulses() const { return d_mender.n_impulses() > 0; }
 

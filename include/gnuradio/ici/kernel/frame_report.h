@@ -46,6 +46,8 @@ struct frame_report {
     //! The frame is of a kind that the format knows but cannot read, as 802.11n's. It is not
     //! damaged.
     bool is_foreign = false;
+    //! For a frame with scattered pilots: the largest shift of Clarke's model, in spacings.
+    std::optional<double> doppler{};
 };
 
 } // namespace gr::ici::kernel

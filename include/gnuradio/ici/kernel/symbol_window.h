@@ -20,6 +20,9 @@ public:
     int offset() const { return d_offset; }
     int len() const { return static_cast<int>(d_weights.size()); }
 
+    //! A bin's noise, against a plain FFT's.
+    double noise_gain() const;
+
     //! The bins of len() samples. They live until the next call.
     const sample* transform(const sample* in, sample dc);
 

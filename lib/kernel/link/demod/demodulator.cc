@@ -28,11 +28,10 @@ constexpr int leak_rounds = 4;
 
 demodulator::demodulator(const frame_format& format, const link_config& config,
                          link_estimator estimator)
-    : d_format(format), d_grid(format.grid()), d_last_header_index(format.header().n_symbols - 1),
-      d_removes_cfo(estimator != link_estimator::none), d_sounder(d_grid.preamble, d_grid.cp_len),
-      d_window(config), d_equaliser(d_grid), d_drift(d_grid), d_learner(d_grid), d_fading(d_grid),
-      d_blind_phase(d_grid), d_leaks(d_grid), d_cells(d_equaliser.weights().size()),
-      d_decisions(d_cells.size()), d_steps(d_cells.size())
+    : d_format(format), d_grid(format.grid()), d_removes_cfo(estimator != link_estimator::none),
+      d_sounder(d_grid.preamble, d_grid.cp_len), d_window(config), d_equaliser(d_grid),
+      d_drift(d_grid), d_learner(d_grid), d_fading(d_grid), d_blind_phase(d_grid), d_leaks(d_grid),
+      d_cells(d_equaliser.weights().size()), d_decisions(d_cells.size()), d_steps(d_cells.size())
 {
 }
 
@@ -48,6 +47,7 @@ void demodulator::start(const sample* frame, const frame_mark& mark, const readi
           static_cast<int>(d_response.size()));
     std::fill(d_cells.begin(), d_cells.end(), 0); // the last frame may have left NaN in the padding
     d_index = 0;
+    d_last_header_index = d_format.header().n_symbols - 1;
     d_expects_motion = way.expects_motion;
     // With no estimator the user wants to see what an offset does.
     d_cancels_leaks = way.is_second && !way.expects_motion && d_removes_cfo && d_grid.group == 1;

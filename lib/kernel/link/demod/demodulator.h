@@ -70,7 +70,6 @@ private:
 
     const frame_format& d_format;
     const frame_grid& d_grid;
-    const int d_last_header_index;
     const bool d_removes_cfo;
     channel_sounder d_sounder;
     symbol_window d_window;
@@ -89,6 +88,7 @@ private:
     float d_unit = 1; // scales the channel to a mean power of 1
     double d_applied_cfo = 0;
     double d_step_doubt = 0;
+    int d_last_header_index = 0;
     int d_index = 0; // of the next symbol
     int d_window_begin = 0;
     samples d_cells, d_decisions, d_steps;

@@ -7,6 +7,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::ici::kernel {
 
@@ -59,6 +60,12 @@ void symbol_window::set_cfo(double cfo)
     d_rotated.resize(len);
     phasors(d_rotated.data(), len, cfo * (len - 1) / 2 / d_fft_len, -cfo / d_fft_len);
     volk_32fc_32f_multiply_32fc(d_rotated.data(), d_rotated.data(), d_weights.data(), len);
+}
+
+double symbol_window::noise_gain() const
+{
+    return std::inner_product(d_weights.begin(), d_weights.end(), d_weights.begin(), 0.0) /
+           d_fft_len;
 }
 
 const sample* symbol_window::transform(const sample* in, sample dc)

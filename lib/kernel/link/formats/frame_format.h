@@ -9,6 +9,7 @@
 
 namespace gr::ici::kernel {
 
+class pilot_comb;
 struct frame_report;
 
 //! Where a frame's cells lie in time and frequency. Lengths are in samples.
@@ -35,6 +36,8 @@ struct frame_section {
     const sample* reference = nullptr;
     //! How many of its first symbols may show that the frame is of another kind.
     int n_telling_symbols = 0;
+    //! Some of those cells hold the comb's pilots. A payload then has no others.
+    bool has_comb = false;
 };
 
 //! All that the receiver knows of one kind of frame. It is called once a symbol at most.
@@ -48,6 +51,12 @@ public:
     //! The pilot cells, +1 or -1, of the symbol `index` after the preamble.
     virtual void write_pilots(int index, sample* cells) const = 0;
 
+    //! Nothing if no frame has scattered pilots.
+    virtual const pilot_comb* comb() const { return nullptr; }
+
+    //! Whether a frame may have a second, stronger header in the place of the usual one.
+    virtual bool has_long_header() const { return false; }
+    virtual void expect_long_header(bool /*is_long*/) {}
     virtual frame_section header() const = 0;
 
     //! Takes each telling symbol's cells, turned by its pilots alone. `index` counts as for those.

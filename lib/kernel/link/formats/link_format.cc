@@ -8,7 +8,8 @@ namespace gr::ici::kernel {
 link_format::link_format(const link_config& config)
     : d_layout(config), d_grid{ link_training(config.fft_len), d_layout.plan, config.self_cancel,
                                 config.cp_len, d_layout.prefix_len },
-      d_decoder(d_layout), d_encoder(d_layout), d_reference(d_layout.plan.n_cells())
+      d_decoder(d_layout), d_encoder(d_layout), d_spread_decoder(d_layout),
+      d_spread_encoder(d_layout), d_reference(d_layout.plan.n_cells())
 {
 }
 
@@ -17,36 +18,54 @@ void link_format::write_pilots(int index, sample* cells) const
     carrier_plan::write_pilots(index, d_layout.plan.n_pilot_cells, cells);
 }
 
+const pilot_comb* link_format::comb() const
+{
+    return d_spread_encoder.comb().is_empty() ? nullptr : &d_spread_encoder.comb();
+}
+
 frame_section link_format::header() const
 {
-    return { &constellation::of(modulation::qpsk), d_layout.n_header_symbols,
-             d_layout.plan.n_data_cells };
+    frame_section section{ &constellation::of(modulation::qpsk),
+                           d_is_spread ? d_layout.n_long_header_symbols : d_layout.n_header_symbols,
+                           d_layout.plan.n_data_cells };
+    section.has_comb = d_is_spread && comb() != nullptr;
+    return section;
 }
 
 std::optional<frame_section> link_format::read_header(float* soft, frame_report& report)
 {
-    report.header = d_decoder.decode_header(soft);
+    report.header =
+        d_is_spread ? d_spread_decoder.decode_header(soft) : d_decoder.decode_header(soft);
     if (!report.header)
         return std::nullopt;
-    const constellation& points = constellation::of(report.header->payload_modulation);
-    return frame_section{ &points, d_layout.n_payload_symbols(*report.header),
-                          d_layout.n_payload_cells(*report.header),
-                          points.is_differential() ? last_header_cells(*report.header) : nullptr };
+    const frame_header& header = *report.header;
+    frame_section payload{ &constellation::of(header.payload_modulation),
+                           d_layout.n_payload_symbols(header), d_layout.n_payload_cells(header) };
+    payload.reference = payload.points->is_differential() ? last_header_cells(header) : nullptr;
+    payload.has_comb = header.is_scattered;
+    return payload;
 }
 
 const sample* link_format::last_header_cells(const frame_header& header)
 {
     const frame_section section = this->header();
     const int last = section.n_symbols - 1;
-    section.points->map(d_encoder.header_bits(header) +
-                            last * section.n_cells * section.points->bits_per_point(),
+    const uint8_t* bits =
+        d_is_spread ? d_spread_encoder.header_bits(header) : d_encoder.header_bits(header);
+    section.points->map(bits + last * section.n_cells * section.points->bits_per_point(),
                         section.n_cells, d_reference.data());
+    if (section.has_comb)
+        comb()->write(last, section.n_cells, d_reference.data());
     write_pilots(last, &d_reference[section.n_cells]);
     return d_reference.data();
 }
 
 void link_format::read_payload(float* soft, frame_report& report)
 {
+    if (d_is_spread) {
+        report.crc_ok = d_spread_decoder.decode_payload(*report.header, soft, report.payload);
+        return;
+    }
     const auto repaired = d_decoder.decode_payload(*report.header, soft, report.payload);
     report.crc_ok = repaired.has_value();
     report.repaired_bits = repaired.value_or(0);
@@ -54,7 +73,8 @@ void link_format::read_payload(float* soft, frame_report& report)
 
 float link_format::agreement(const float* soft, int index, const frame_report& report)
 {
-    return d_decoder.agreement(*report.header, soft, index);
+    // No symbol of a spread payload has parities of its own.
+    return d_is_spread ? 0 : d_decoder.agreement(*report.header, soft, index);
 }
 
 } // namespace gr::ici::kernel
