@@ -16,8 +16,21 @@ parameters:
   label: Coding
   dtype: enum
   default: none
-  options: [none, conv]
-  option_labels: [None, Convolutional]
+  options: [none, conv, ldpc]
+  option_labels: [None, Convolutional, LDPC]
+- id: code_rate
+  label: Code rate
+  dtype: enum
+  default: 1/2
+  options: [1/2, 2/3, 3/4, 5/6]
+  hide: ${ 'all' if fec == 'none' else 'none' }
+- id: pilots
+  label: Pilots
+  dtype: enum
+  default: fixed
+  options: [fixed, scattered]
+  option_labels: [Fixed, Scattered]
+  hide: part
 - id: estimator
   label: Estimator
   dtype: enum
@@ -44,6 +57,13 @@ parameters:
   default: '128'
   hide: ${ 'all' if pulse == 'none' else 'part' }
 - {id: amplitude, label: Amplitude (RMS), dtype: real, default: '0.25', hide: part}
+- id: limit_peaks
+  label: Limit peaks
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - {id: max_cfo, label: Largest CFO (spacings), dtype: real, default: '16', hide: part}
 - {id: threshold, label: Threshold, dtype: real, default: '0.25', hide: part}
 - id: receive_window
@@ -65,7 +85,8 @@ parameters:
 asserts:
 - ${ 64 <= fft_len <= 32768 and fft_len % 16 == 0 }
 - ${ 0 <= cp_len <= fft_len }
-- ${ 0 < amplitude <= 1 }
+- ${ 0 < amplitude <= (0.6 if limit_peaks else 1) }
+- ${ pilots == 'fixed' or (self_cancel == 1 and not modulation.startswith('d')) }
 - ${ 0 <= max_cfo <= fft_len / 2 }
 - ${ 0.05 <= threshold <= 0.95 }
 - ${ 0 <= repair_bits <= 8 }
@@ -90,6 +111,9 @@ templates:
         receive_window=${receive_window},
         repair_bits=${repair_bits},
         report_channel=${report_channel},
+        code_rate='${'1/2' if fec == 'none' else code_rate}',
+        pilots='${pilots}',
+        limit_peaks=${limit_peaks},
     )
 
 documentation: |-
@@ -98,7 +122,9 @@ documentation: |-
   Parameters:
     FFT length, Prefix length, Self-cancellation, Pulse: must agree at both ends. Echoes should be
     shorter than the prefix.
-    Modulation, Coding, Amplitude: the transmitter's. The receiver reads them from each frame.
+    Modulation, Coding, Code rate, Pilots, Amplitude: the transmitter's. The receiver reads them
+    from each frame. Scattered pilots are for fast motion.
+    Limit peaks: bends the peaks, so that QPSK can leave at an amplitude of 0.5.
     Estimator: None leaves the offset in, for comparison.
     Largest CFO, Threshold: as in Frame Sync.
     Receive window: uses the part of the prefix that echoes leave clean.

@@ -115,10 +115,13 @@ class Fault:
     cp_len: int = 16
     payload_len: int = 96
     gap: int = 400
+    code_rate: str = "1/2"
+    pilots: str = "fixed"
 
     @property
     def settings(self):
-        return {"modulation": self.modulation, "fec": self.fec, "cp_len": self.cp_len}
+        names = ("modulation", "fec", "cp_len", "code_rate", "pilots")
+        return {name: getattr(self, name) for name in names}
 
     def spoil(self, rng, frames, max_cfo=2):
         x = bursts(rng, frames, self.gap, self.each, max_cfo=max_cfo)

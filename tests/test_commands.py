@@ -78,6 +78,17 @@ def test_memory_does_not_grow_with_the_recording():
     assert max(int(sent.split()[-1]), int(received.split()[-1])) < 200_000
 
 
+def test_rx_needs_no_option_for_the_new_frames(here, rng):
+    (here / "sent").write_bytes(data := rng.bytes(3000))
+    gr_ici(
+        "tx --in sent --out x.cf32 --fec ldpc --code-rate 3/4 --pilots scattered --limit-peaks "
+        "--amplitude 0.5"
+    )
+    frame = json_lines(gr_ici("rx --in x.cf32 --out got --json").out)[0]
+    assert (here / "got").read_bytes() == data and frame["doppler"] < 0.01
+    assert frame["level_dbfs"] == pytest.approx(-6, abs=0.3)
+
+
 def test_link(here, rng):
     summary = json.loads(gr_ici("link --cfo -3.3 --snr-db 9 --packets 500 --seed 2 --json").out)
     assert summary["sent"] == 500 and 0 < summary["loss"] < 0.1 and 0 < summary["ber"] < 1e-3

@@ -22,8 +22,11 @@ class LinkConfig:
 
     The transmitter's, which the header tells the receiver:
         modulation: bpsk, qpsk, 8psk, 16qam, 64qam, dbpsk, dqpsk or d8psk.
-        fec: none, or conv for the K=7 rate-1/2 code.
+        fec: none, conv for the K=7 convolutional code, or ldpc.
+        code_rate: The code's: "1/2", "2/3", "3/4" or "5/6".
+        pilots: fixed, or scattered for a channel that moves fast.
         amplitude: A frame's RMS. A frame whose peak would pass 1 is turned down whole.
+        limit_peaks: Bends such peaks instead, so that QPSK can leave at an amplitude of 0.5.
 
     The receiver's:
         estimator: moose, cyclic_prefix, repeated, classen, ekf, or none to leave CFO in.
@@ -32,6 +35,7 @@ class LinkConfig:
         receive_window: Whether to use the part of the prefix that echoes leave clean.
         repair_bits: How many of the weakest bits to try flipping when the CRC fails, 0 to 8.
         report_channel: Whether each frame's report has the gain of each carrier, as "channel".
+        cancel_ici: In frames with scattered pilots. Off shows what that gains.
 
     >>> LinkConfig(modulation="qpsk").frame_len(96)
     1120
@@ -51,6 +55,10 @@ class LinkConfig:
     receive_window: bool = True
     repair_bits: int = 4
     report_channel: bool = False
+    code_rate: str = "1/2"
+    pilots: str = "fixed"
+    limit_peaks: bool = False
+    cancel_ici: bool = True
 
     def __post_init__(self) -> None:
         require(

@@ -40,6 +40,7 @@ _READERS = {
     "cfo": pmt.to_double,
     "snr_db": pmt.to_double,
     "mbps": pmt.to_double,
+    "doppler": pmt.to_double,
     "level_dbfs": pmt.to_double,
     "evm_db": pmt.to_double,
     "iq_swapped": pmt.to_bool,

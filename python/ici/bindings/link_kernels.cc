@@ -27,6 +27,8 @@ py::dict describe(const kernel::frame_report& frame)
         report["level_dbfs"] = *frame.level_dbfs;
     if (frame.evm_db)
         report["evm_db"] = *frame.evm_db;
+    if (frame.doppler)
+        report["doppler"] = *frame.doppler;
     if (!frame.channel.empty())
         report["channel"] = to_array(frame.channel);
     if (frame.wifi) {
@@ -191,8 +193,15 @@ kernel::link_config to_link_config(const py::object& config)
     read("threshold", native.threshold);
     read("receive_window", native.receive_window);
     read("repair_bits", native.repair_bits);
-    if (py::hasattr(config, "report_channel")) // a user's own settings class may lack it
-        read("report_channel", native.report_channel);
+    const auto read_if_there = [&](const char* name, auto& field) {
+        if (py::hasattr(config, name)) // a user's own settings class may lack it
+            read(name, field);
+    };
+    read_if_there("report_channel", native.report_channel);
+    read_if_there("cancel_ici", native.cancel_ici);
+    read_if_there("code_rate", native.code_rate);
+    read_if_there("pilots", native.pilots);
+    read_if_there("limit_peaks", native.limit_peaks);
     kernel::require_link_fft_len(native.fft_len); // before a pulse is designed for it
     read("pulse_weights", native.pulse_weights);
     return native;
@@ -201,6 +210,7 @@ kernel::link_config to_link_config(const py::object& config)
 void bind_link_kernels(py::module_& module)
 {
     module.attr("MODULATIONS") = py::tuple(py::cast(kernel::modulation_names()));
+    module.attr("CODE_RATES") = py::tuple(py::cast(kernel::code_rate_names()));
     module.attr("LINK_ESTIMATORS") = py::tuple(py::cast(kernel::link_estimator_names()));
     module.attr("MAX_PAYLOAD_LEN") = kernel::max_payload_len;
     module.def("vector_path_active", &kernel::vector_path_active,

@@ -178,10 +178,23 @@ def add_link_options(parser: Parser) -> None:
     add(
         "--fec",
         type=str.lower,
-        choices=("none", "conv"),
-        help="conv is the K=7 rate-1/2 code (none)",
+        choices=("none", "conv", "ldpc"),
+        help="conv is the K=7 convolutional code, and ldpc is stronger (none)",
+    )
+    add("--code-rate", choices=kernels.CODE_RATES, help="(1/2)")
+    add(
+        "--pilots",
+        type=str.lower,
+        choices=("fixed", "scattered"),
+        help="scattered is for fast motion (fixed)",
     )
     add("--amplitude", type=number, help="a frame's RMS (0.25)")
+    add(
+        "--limit-peaks",
+        action="store_true",
+        default=None,
+        help="lets QPSK leave at --amplitude 0.5 (off)",
+    )
     add(
         "--estimator",
         type=identifier,
