@@ -142,6 +142,15 @@ def test_real_receiver_adds_the_stock_row(here):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
+def test_scattered_pilots_win_in_fast_motion_at_equal_airtime(here):
+    methods = ("ldpc:2/3", "scattered:5/6", "self-cancel")
+    channel = {"echoes": (1, 0, 0.8, 0, 0, 0.6), "doppler": 0.1}
+    sweep = Sweep(methods, cfos=(0,), ebn0s_db=(25,), receiver="real", max_bits=99_000, **channel)
+    fixed, scattered, cancelling, _stock = compare(sweep, here, 1)
+    assert {each.spectral_efficiency for each in (fixed, scattered, cancelling)} == {0.4}
+    assert scattered.frame_loss < fixed.frame_loss < cancelling.frame_loss
+
+
 def test_same_numbers_for_any_workers():
     alone = numbers(compare(SMALL, workers=1))
     assert numbers(compare(SMALL, workers=3)) == alone

@@ -24,7 +24,8 @@ def add_commands(commands: Any) -> None:
         "--methods",
         type=options.words,
         help="none, self-cancel[:GROUP], pulse:NAME[:LENGTH], equalizer, cyclic-prefix, "
-        "repeated, moose, classen, ekf, differential, msdd, hfmsdd",
+        "repeated, moose, classen, ekf, differential, msdd, hfmsdd; with --receiver real also "
+        "conv[:RATE], ldpc[:RATE], scattered[:RATE]",
     )
     add(
         "--modulation",

@@ -179,11 +179,13 @@ class Equalizer(Corrected):
         return self._equalizer.equalise(super().demodulate(frame, None))
 
 
-NAMES = ("none", "self-cancel", "pulse:NAME", "equalizer", *_ESTIMATORS, *DIFFERENTIAL)
+#: The packet link's codes, which take a rate. "scattered" is LDPC with scattered pilots.
+CODED = ("conv", "ldpc", "scattered")
+NAMES = ("none", "self-cancel", "pulse:NAME", "equalizer", *_ESTIMATORS, *DIFFERENTIAL, *CODED)
 
 
 def parse(name: str) -> tuple[str, str, int]:
-    """The family, a pulse's name, and the group size or the pulse's length.
+    """The family, a pulse's name or a code's rate, and the group size or the pulse's length.
 
     >>> parse("pulse:rc:80"), parse("self-cancel")
     (('pulse', 'rc', 80), ('self-cancel', '', 2))
@@ -200,6 +202,10 @@ def parse(name: str) -> tuple[str, str, int]:
         return family, pulses.get(rest[0]).name, int(length)
     if family == "self-cancel" and rest in ([], ["2"], ["3"], ["4"]):
         return family, "", int(rest[0]) if rest else 2
+    if family in CODED and len(rest) < 2:
+        rate = rest[0] if rest else "1/2"
+        require(rate in kernels.CODE_RATES, "a code's rate", rate, ", ".join(kernels.CODE_RATES))
+        return family, rate, 0
     require(name in NAMES, "method", name, "one of " + ", ".join(NAMES))
     return family, "", 0
 

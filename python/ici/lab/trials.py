@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -132,16 +133,26 @@ def _differential_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -
 
 def _link_settings(point: Point) -> dict[str, Any] | None:
     """For LinkConfig, or None if the packet link has no such method."""
-    family, pulse, size = methods.parse(point.method)
+    family, variant, size = methods.parse(point.method)
     uncorrected = {"modulation": point.modulation, "estimator": "none"}
     if family.replace("-", "_") in kernels.LINK_ESTIMATORS:
         return {**uncorrected, "estimator": family.replace("-", "_")}
+    coded = {"modulation": point.modulation, "code_rate": variant}
     others: dict[str, dict[str, Any]] = {
         "self-cancel": {**uncorrected, "self_cancel": size},
-        "pulse": {**uncorrected, "pulse": pulse, "pulse_len": size},
+        "pulse": {**uncorrected, "pulse": variant, "pulse_len": size},
+        "conv": {**coded, "fec": "conv"},
+        "ldpc": {**coded, "fec": "ldpc"},
+        "scattered": {**coded, "fec": "ldpc", "pilots": "scattered"},
         "hfmsdd": {"modulation": "d" + point.modulation},
     }
     return others.get(family)
+
+
+def _payload_share(config: LinkConfig) -> float:
+    """Of the plain link's bits a symbol. Eb/N0 is charged for the rest."""
+    code_share = 1.0 if config.fec == "none" else float(Fraction(config.code_rate))
+    return code_share * (39 / 48 if config.pilots == "scattered" else 1) / config.self_cancel
 
 
 def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iterator[Frame]:
@@ -151,7 +162,7 @@ def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iter
     snr = (
         10 ** (point.ebn0_db / 10)
         * kernels.Constellation(point.modulation).bits_per_point
-        / config.self_cancel
+        * _payload_share(config)
         * 52
         / FFT_LEN
     )
@@ -214,6 +225,8 @@ def why_not(sweep: Sweep, point: Point) -> str | None:
         is_stock or methods.parse(point.method)[0] in methods.DIFFERENTIAL
     ) and "qam" in point.modulation:
         return f"{point.method} has no {point.modulation}"
+    if sweep.receiver != "real" and methods.parse(point.method)[0] in methods.CODED:
+        return f"{point.method} needs --receiver real"
     if sweep.receiver == "real" and not is_stock and _link_settings(point) is None:
         return f"the packet link has no {point.method}"
     return None
