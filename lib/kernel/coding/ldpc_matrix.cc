@@ -8,7 +8,7 @@ namespace gr::ici::kernel {
 
 namespace {
 
-// The shifts in the message's columns, row by row, from IEEE 802.11-2020, Annex F.
+// The shifts in the message's columns, row by row, as IEEE 802.11n gives them.
 constexpr size_t shift_text_len = 3;
 constexpr std::array<std::string_view, 12> shift_tables = {
     // Rate 1/2, 648 bits
