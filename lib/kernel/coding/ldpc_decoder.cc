@@ -18,8 +18,7 @@ constexpr int padded_block_len = most_vectors * levels_per_vector;
 constexpr int column_room = 2 * padded_block_len;
 constexpr int most_blocks = 88, most_row_blocks = 22;
 
-// More iterations gain under 0.05 dB. A word whose count of broken checks has not fallen for the
-// second number of them is nearly always lost.
+// These bound a lost word's cost. An iteration is idle if it sets no new low in broken checks.
 constexpr int most_iterations = 60;
 constexpr int most_idle_iterations = 15;
 
@@ -74,7 +73,7 @@ int ldpc_decoder::update_row(const ldpc_matrix& matrix, const std::vector<ldpc_m
         }
 
         for (int part = 0; part < n_vectors; part++) {
-            // The least size overstates a check's certainty: 13/16 of it decodes best.
+            // The least size overstates a check's certainty, so it counts for 13/16.
             const level_vector low = least[part], next = second[part], sign = signs[part];
             const level_vector usual = low - (low >> 3) - (low >> 4);
             const level_vector for_least = next - (next >> 3) - (next >> 4);

@@ -11,7 +11,7 @@ namespace {
 
 // In spacings. Below this the ICI is 32 dB down, and no frame is lost to it.
 constexpr double least_leaking_doppler = 0.02;
-// Each round has better decisions to work from. A fourth saves few frames more.
+// Each round has better decisions to work from. The limit bounds a lost frame's cost.
 constexpr int most_ici_rounds = 3;
 // A round must take the noise down to this share, or the frame has other troubles than ICI.
 constexpr double worthwhile_noise_share = 0.9;

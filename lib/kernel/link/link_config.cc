@@ -10,10 +10,10 @@ namespace gr::ici::kernel {
 
 namespace {
 
-// It then holds 2 dB below the strongest payload.
+// So that it outlasts the strongest payload.
 constexpr int long_header_copies = 3;
 
-// Above this the limiter's distortion alone costs QPSK its frames.
+// Here the limiter's distortion already costs uncoded QPSK a few frames at 20 dB.
 constexpr double highest_limited_amplitude = 0.6;
 
 int divide_up(int total, int part) { return (total + part - 1) / part; }

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int peak_oversampling = 4;
 // Filtering lets peaks grow back, so each round clips a little lower than is needed, and takes
-// off more than it clipped. Three rounds then serve most symbols.
+// off more than it clipped.
 constexpr float clipping_share = 0.96F;
 constexpr float correction_gain = 2.5F;
 constexpr int most_clipping_rounds = 30;

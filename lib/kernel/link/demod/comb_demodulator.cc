@@ -18,7 +18,7 @@ constexpr int usual_locating_pairs = 16, symbols_per_locating_pair = 6;
 constexpr int symbols_per_model = 64;
 // The locator's SNR counts the ICI as noise, and ICI wants a steeper window than noise does.
 constexpr double ici_allowance_db = 6;
-constexpr int cancelled_reach = 4;         // carriers to each side, which hold 85% of it or more
+constexpr int cancelled_reach = 4;         // carriers to each side, where most of it comes from
 constexpr float least_gain_power = 1e-30F; // keeps the inverse of an empty carrier finite
 
 // A short frame has a mean of its own, and taking that out would harm the carriers near DC.
