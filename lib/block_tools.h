@@ -4,6 +4,8 @@
 #include <gnuradio/ici/kernel/common.h>
 
 #include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tags.h>
 
@@ -36,6 +38,23 @@ template <class Item = sample>
 io_signature::sptr one_port(int vlen = 1, const char* name = "vlen")
 {
     return io_signature::make(1, 1, sizeof(Item) * kernel::require_range(name, vlen, 1, 32768));
+}
+
+inline tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    tag_t tag;
+    tag.key = key;
+    tag.value = value;
+    tag.srcid = pmt::PMT_F;
+    return tag;
+}
+
+//! Whether the stream into a block's first input has ended, with only `n_items` not consumed.
+inline bool input_ends_after(const gr::block& block, int n_items)
+{
+    const auto reader = block.detail()->input(0);
+    const gr::thread::scoped_lock guard(*reader->mutex());
+    return reader->done() && reader->items_available() == n_items;
 }
 
 /*!

@@ -2,9 +2,6 @@
 
 #include "buffered_block.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
-
 namespace gr::ici {
 
 buffered_block::buffered_block(int n_out, int n_in, const std::vector<std::string>& message_ports)
@@ -55,16 +52,10 @@ int64_t buffered_block::n_ready() const
     return std::max(first_taggable(), std::min(queued_position(), d_held_from)) - d_n_emitted;
 }
 
-bool buffered_block::input_ends_after(int n_items) const
-{
-    const auto reader = detail()->input(0);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    return reader->done() && reader->items_available() == n_items;
-}
-
 void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
-    const bool has_work = n_ready() > 0 || (d_is_unfinished && input_ends_after(d_n_left_in_input));
+    const bool has_work =
+        n_ready() > 0 || (d_is_unfinished && input_ends_after(*this, d_n_left_in_input));
     ninput_items_required[0] = d_n_left_in_input + (has_work ? 0 : 1);
 }
 
@@ -80,7 +71,7 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& ninput_items,
             take_input(static_cast<const uint8_t*>(input_items[0]), n_seen, n);
         n_seen += n;
     }
-    if (d_is_unfinished && input_ends_after(n_seen)) {
+    if (d_is_unfinished && input_ends_after(*this, n_seen)) {
         end_stream();
         d_outbox.await_readers();
     }
@@ -166,9 +157,7 @@ int buffered_block::emit(int noutput_items, gr_vector_void_star& output_items)
 
 void buffered_block::queue_tag(int64_t position, const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
-    tag_t tag;
-    tag.key = key;
-    tag.value = value;
+    tag_t tag = make_tag(key, value);
     tag.srcid = alias_pmt();
     d_queued_tags.emplace(std::max(position, first_taggable()), tag);
 }

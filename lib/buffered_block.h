@@ -79,7 +79,6 @@ protected:
 private:
     void read_signatures();
     int64_t n_ready() const;
-    bool input_ends_after(int n_items) const;
     void take_input(const uint8_t* in, int first, int n);
     void take_items(const uint8_t* in, int n);
     void end_stream();

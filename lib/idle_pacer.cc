@@ -5,7 +5,10 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 
+#include <boost/thread/thread.hpp>
+
 #include <algorithm>
+#include <thread>
 
 namespace gr::ici {
 
@@ -26,6 +29,20 @@ void idle_pacer::restart()
     d_allowance = first_allowance;
     d_measured_at = clock::now();
     d_n_read_then = 0;
+}
+
+// The scheduler does not wake a source when its output is read, so this polls.
+int idle_pacer::await_room(gr::block& source, int n_written, const std::function<bool()>& has_news)
+{
+    for (;;) {
+        const int n_idle = room(source, n_written);
+        if (n_idle > 0 || n_written > 0)
+            return n_idle;
+        if (has_news())
+            return 1; // an item gets it called again at once
+        std::this_thread::sleep_for(std::chrono::microseconds(500));
+        boost::this_thread::interruption_point(); // for stop()
+    }
 }
 
 int idle_pacer::room(gr::block& source, int n_written)

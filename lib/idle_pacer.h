@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 
 #include <chrono>
+#include <functional>
 
 namespace gr::ici {
 
@@ -16,10 +17,15 @@ class idle_pacer
 public:
     void restart();
 
-    //! How many idle items the source may write after `n_written` others of this call.
-    int room(gr::block& source, int n_written);
+    /*!
+     * How many idle items the source may write after `n_written` others of this call. It waits
+     * for room if there were none, until `has_news` says that there is something to send.
+     */
+    int await_room(gr::block& source, int n_written, const std::function<bool()>& has_news);
 
 private:
+    int room(gr::block& source, int n_written);
+
     using clock = std::chrono::steady_clock;
 
     double d_allowance = 0;

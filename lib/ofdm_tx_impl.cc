@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "block_tools.h"
+#include "burst_writer.h"
 #include "idle_pacer.h"
 #include "keys.h"
 #include "run_watch.h"
-#include <gnuradio/ici/kernel/frame_encoder.h>
 #include <gnuradio/ici/ofdm_tx.h>
-
-#include <boost/thread/thread.hpp>
 
 #include <atomic>
 #include <deque>
-#include <thread>
 
 namespace gr::ici {
 
@@ -20,14 +16,10 @@ class ofdm_tx_impl : public ofdm_tx
 public:
     ofdm_tx_impl(const kernel::link_config& config, int gap, bool continuous, int pad_to,
                  const std::string& burst_tags, int max_queue_bytes)
-        : sync_block("ofdm_tx", io_signature::make(0, 0, 0), one_port()),
-          d_gap(kernel::require_range("gap", gap, 0, 1 << 30)), d_continuous(continuous),
-          d_pad_to(kernel::require_range("pad_to", pad_to, 1, 1 << 30)),
-          d_uses_length_tag(
-              kernel::require_choice("burst_tags", burst_tags, { "packet_len", "sob_eob" }) == 0),
+        : sync_block("ofdm_tx", io_signature::make(0, 0, 0), one_port()), d_continuous(continuous),
           d_max_queue_bytes(
               kernel::require_range("max_queue_bytes", max_queue_bytes, 8192, INT32_MAX)),
-          d_encoder(config), d_modulation(kernel::parse_modulation(config.modulation))
+          d_bursts(config, gap, pad_to, burst_tags, keys::length_tag)
     {
         set_min_output_buffer(0, 65536); // fewer wake-ups
         message_port_register_in(d_in_port);
@@ -36,11 +28,11 @@ public:
 
     void set_modulation(const std::string& modulation) override
     {
-        d_modulation = kernel::parse_modulation(modulation);
+        d_bursts.set_modulation(modulation);
     }
-    uint64_t n_sent() const override { return d_n_sent; }
+    uint64_t n_sent() const override { return d_bursts.n_sent(); }
     uint64_t n_dropped() const override { return d_n_dropped; }
-    uint64_t n_queued() const override { return d_n_accepted - d_n_sent; }
+    uint64_t n_queued() const override { return d_n_accepted - n_sent(); }
 
     bool check_topology(int /*ninputs*/, int /*noutputs*/) override
     {
@@ -54,7 +46,7 @@ public:
         if (cause == run_watch::cause::new_run)
             d_was_closed = false;
         if (cause != run_watch::cause::unlock_without_loss)
-            leave_cut_burst();
+            d_bursts.leave_cut_burst();
         d_pacer.restart();
         return ofdm_tx::start();
     }
@@ -71,13 +63,14 @@ public:
     {
         auto* out = static_cast<sample*>(output_items[0]);
         int done = 0;
-        while (done < noutput_items && (d_n_written < d_burst_len || start_burst()))
-            done += write_burst(out, done, noutput_items - done);
+        while (done < noutput_items && (d_bursts.is_busy() || start_burst()))
+            done += d_bursts.write(*this, out, done, noutput_items - done);
         if (is_closed() && done == 0)
             return WORK_DONE;
         if (!d_continuous || is_closed())
             return done;
-        const int n_idle = std::min(noutput_items - done, await_room_for_zeros(done));
+        const int n_idle = std::min(noutput_items - done,
+                                    d_pacer.await_room(*this, done, [this] { return !empty_p(); }));
         std::fill_n(out + done, n_idle, 0);
         return done + n_idle;
     }
@@ -90,20 +83,6 @@ private:
 
     static size_t memory_of(const pmt::pmt_t& payload) { return pmt::length(payload) + 128; }
 
-    // The scheduler does not wake a source when its output is read, so this polls.
-    int await_room_for_zeros(int n_written)
-    {
-        for (;;) {
-            const int room = d_pacer.room(*this, n_written);
-            if (room > 0 || n_written > 0)
-                return room;
-            if (!empty_p())
-                return 1; // an item gets it called again at once, with the message handled
-            std::this_thread::sleep_for(std::chrono::microseconds(500));
-            boost::this_thread::interruption_point(); // for stop()
-        }
-    }
-
     pmt::pmt_t time_in_metadata(const pmt::pmt_t& metadata)
     {
         for (auto rest = metadata; pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest));
@@ -114,17 +93,6 @@ private:
     }
 
     bool is_closed() { return d_was_closed || finished(); }
-
-    //! A stream starts with a whole burst. A frame that was cut goes again; a whole one must not.
-    void leave_cut_burst()
-    {
-        if (d_n_written < static_cast<int64_t>(d_frame.size())) {
-            d_n_written = 0;
-        } else if (d_n_written < d_burst_len) {
-            d_n_written = d_burst_len;
-            d_n_sent++;
-        }
-    }
 
     void accept(const pmt::pmt_t& pdu)
     {
@@ -163,67 +131,31 @@ private:
         }
         size_t len = 0;
         const uint8_t* payload = pmt::u8vector_elements(d_queue.front().payload, len);
-        d_encoder.set_modulation(d_modulation);
-        d_frame.resize(d_encoder.frame_len(static_cast<int>(len)));
-        d_encoder.encode(payload, static_cast<int>(len), static_cast<uint16_t>(d_n_sent),
-                         d_frame.data());
+        d_tags.clear();
+        if (d_queue.front().time)
+            d_tags.push_back(make_tag(d_time_key, d_queue.front().time));
+        d_bursts.start(payload, static_cast<int>(len), d_tags);
         d_queue_bytes -= memory_of(d_queue.front().payload);
-        d_time = d_queue.front().time;
         d_queue.pop_front();
-
-        d_n_written = 0;
-        d_burst_len =
-            (static_cast<int64_t>(d_frame.size()) + d_gap + d_pad_to - 1) / d_pad_to * d_pad_to;
         return true;
-    }
-
-    int write_burst(sample* out, int offset, int room)
-    {
-        if (d_n_written == 0)
-            add_item_tag(0, nitems_written(0) + offset,
-                         d_uses_length_tag ? keys::length_tag : keys::sob_tag,
-                         d_uses_length_tag ? pmt::from_long(d_burst_len) : pmt::PMT_T);
-        if (d_n_written == 0 && d_time)
-            add_item_tag(0, nitems_written(0) + offset, d_time_key, d_time);
-        const auto n = static_cast<int>(std::min<int64_t>(room, d_burst_len - d_n_written));
-        const auto n_frame =
-            std::clamp<int64_t>(static_cast<int64_t>(d_frame.size()) - d_n_written, 0, n);
-        if (n_frame > 0)
-            std::copy_n(&d_frame[d_n_written], n_frame, out + offset);
-        std::fill_n(out + offset + n_frame, n - n_frame, 0);
-        d_n_written += n;
-        if (d_n_written == d_burst_len) {
-            if (!d_uses_length_tag)
-                add_item_tag(0, nitems_written(0) + offset + n - 1, keys::eob_tag, pmt::PMT_T);
-            d_n_sent++;
-        }
-        return n;
     }
 
     const pmt::pmt_t d_in_port = pmt::intern("in");
     const pmt::pmt_t d_time_key = pmt::intern("tx_time");
-    const int d_gap;
     const bool d_continuous;
-    const int d_pad_to;
-    const bool d_uses_length_tag;
     const size_t d_max_queue_bytes;
-    kernel::frame_encoder d_encoder;
-    std::atomic<kernel::modulation> d_modulation;
+    burst_writer d_bursts;
 
     // Message handlers run on the thread of work(), so these need no lock.
     std::deque<packet> d_queue;
     size_t d_queue_bytes = 0;
     bool d_is_flooded = false;
-    kernel::samples d_frame;
-    pmt::pmt_t d_time; // of the burst, or null
-    int64_t d_burst_len = 0;
-    int64_t d_n_written = 0;
+    std::vector<tag_t> d_tags; // of the next burst
     run_watch d_runs;
     idle_pacer d_pacer;
     bool d_was_closed = false;
 
     std::atomic<uint64_t> d_n_accepted = 0;
-    std::atomic<uint64_t> d_n_sent = 0;
     std::atomic<uint64_t> d_n_dropped = 0;
 };
 
