@@ -30,9 +30,22 @@ protected:
     uint64_t n_foreign() const { return d_n_foreign; }
 
 private:
+    virtual bool gives_cells() const { return is_connected(0); }
+
+    //! What a frame puts on the stream output. `n_before` frames have been reported.
+    virtual void queue_items(const kernel::frame_report& frame, uint64_t n_before)
+    {
+        if (frame.cells.empty())
+            return;
+        queue_tag(queued_position(), keys::frame_tag,
+                  pmt::from_long(frame.header ? frame.header->seq : static_cast<long>(n_before)));
+        std::copy(frame.cells.begin(), frame.cells.end(),
+                  queue<sample>(static_cast<int64_t>(frame.cells.size())));
+    }
+
     void take(const void* in, int n) override
     {
-        d_receiver.keep_cells(is_connected(0));
+        d_receiver.keep_cells(gives_cells());
         d_receiver.process(static_cast<const sample*>(in), n);
     }
 
@@ -72,14 +85,7 @@ private:
                 out_port);
         queue_message(dict, stats_port);
         (frame.crc_ok ? d_n_delivered : d_n_damaged)++;
-
-        if (!frame.cells.empty()) {
-            queue_tag(
-                queued_position(), keys::frame_tag,
-                pmt::from_long(frame.header ? frame.header->seq : static_cast<long>(n_before)));
-            std::copy(frame.cells.begin(), frame.cells.end(),
-                      queue<sample>(static_cast<int64_t>(frame.cells.size())));
-        }
+        queue_items(frame, n_before);
     }
 
     enum { out_port, stats_port };

@@ -7,11 +7,14 @@
 #include <gnuradio/ici/cleanup.h>
 #include <gnuradio/ici/clock_offset.h>
 #include <gnuradio/ici/dc_remover.h>
+#include <gnuradio/ici/detail/level_meter_block.h>
 #include <gnuradio/ici/differential_encoder.h>
 #include <gnuradio/ici/error_rate.h>
 #include <gnuradio/ici/frame_sync.h>
 #include <gnuradio/ici/hfmsdd.h>
 #include <gnuradio/ici/ici_equalizer.h>
+#include <gnuradio/ici/ofdm_byte_rx.h>
+#include <gnuradio/ici/ofdm_byte_tx.h>
 #include <gnuradio/ici/ofdm_rx.h>
 #include <gnuradio/ici/ofdm_tx.h>
 #include <gnuradio/ici/pulse_receiver.h>
@@ -111,6 +114,41 @@ frame is taken out first and added back, so the result is the total.)")
         .def("cfo", &cfo_estimator::cfo, "The last estimate.");
 }
 
+void bind_byte_blocks(py::module_& module)
+{
+    block_class<ofdm_byte_tx>(
+        module, "ofdm_byte_tx",
+        R"(The packet transmitter for a stream of bytes, in the place of digital.ofdm_tx.
+
+A tag with the key `length_tag` starts a packet of that length. Other bytes are cut into packets
+of `packet_len`. The stream's last bytes are sent too, and it takes bytes no faster than it
+sends. The other arguments are those of ofdm_tx.)")
+        .def(py::init([](const py::object& config, int packet_len, const std::string& length_tag,
+                         int gap, bool continuous, int pad_to, const std::string& burst_tags) {
+                 return ofdm_byte_tx::make(to_link_config(config), packet_len, length_tag, gap,
+                                           continuous, pad_to, burst_tags);
+             }),
+             "config"_a = py::none(), "packet_len"_a = 96, "length_tag"_a = "packet_len",
+             "gap"_a = 0, "continuous"_a = false, "pad_to"_a = 1, "burst_tags"_a = "packet_len")
+        .def("set_modulation", &ofdm_byte_tx::set_modulation, "modulation"_a,
+             "Takes effect on the next frame.")
+        .def("n_sent", &ofdm_byte_tx::n_sent);
+
+    block_class<ofdm_byte_rx>(
+        module, "ofdm_byte_rx",
+        R"(The packet receiver for a stream of bytes, in the place of digital.ofdm_rx.
+
+The output carries each good payload, tagged with `length_tag` and packet_num unless `length_tag`
+is empty. The ports "out" and "stats" are those of ofdm_rx.)")
+        .def(py::init([](const py::object& config, const std::string& length_tag) {
+                 return ofdm_byte_rx::make(to_link_config(config), length_tag);
+             }),
+             "config"_a = py::none(), "length_tag"_a = "packet_len")
+        .def("n_delivered", &ofdm_byte_rx::n_delivered)
+        .def("n_damaged", &ofdm_byte_rx::n_damaged)
+        .def("n_breaks", &ofdm_byte_rx::n_breaks, "Overflows and retunes.");
+}
+
 void bind_link_blocks(py::module_& module)
 {
     sync_class<ofdm_tx>(
@@ -184,6 +222,10 @@ It averages over about `memory_len` samples, and trusts the quiet ones most.)")
     block_class<clock_offset>(module, "clock_offset",
                               "Resamples as if the transmitter's clock ran fast by `ppm`.")
         .def(py::init(&clock_offset::make), "ppm"_a);
+
+    sync_class<detail::level_meter_block>(module, "level_meter")
+        .def(py::init(&gnuradio::make_block_sptr<detail::level_meter_block, double>))
+        .def("power", &detail::level_meter_block::power);
 
     sync_class<error_rate>(
         module, "error_rate",
@@ -303,6 +345,7 @@ void bind_blocks(py::module_& module)
 {
     bind_offset_blocks(module);
     bind_link_blocks(module);
+    bind_byte_blocks(module);
     bind_suppression_blocks(module);
     bind_differential_blocks(module);
 }
