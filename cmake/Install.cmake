@@ -42,7 +42,7 @@ else()
     set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
     set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
     set(CPACK_DEBIAN_PACKAGE_DEPENDS
-        "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-zmq, python3-tqdm")
+        "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-zmq, python3-tqdm, liblcrq-dev")
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, soapysdr-module-hackrf")
     include(CPack)
 endif()

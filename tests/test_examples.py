@@ -143,6 +143,13 @@ def test_stock_drop_in(here):
     )
 
 
+def test_file_transfer_example(here, rng):
+    (here / "sent").write_bytes(data := rng.bytes(30_001))
+    script = compiled(ROOT / "examples/file_transfer.grc", here)
+    got = readings(execute(sys.executable, script, "--path", "sent").out)
+    assert (here / "received/sent").read_bytes() == data and got["damaged"][0] > 30
+
+
 def test_wifi_example(here):
     frame = wifi_frames.frame(wifi_frames.with_fcs(bytes(40)), 24)
     np.tile(np.pad(frame, 200), 3).astype(np.complex64).tofile("wifi.cf32")

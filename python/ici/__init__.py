@@ -20,6 +20,8 @@ from ._native import (
     hfmsdd,
     ici_equalizer,
     kernels,
+    ofdm_byte_rx,
+    ofdm_byte_tx,
     ofdm_rx,
     ofdm_tx,
     pulse_receiver,
@@ -33,6 +35,7 @@ from .config import LinkConfig
 from .packets import packet_meter, packet_source
 from .receivers import blind_dpsk_rx, stock_rx_frontend
 from .simulated_channel import channel
+from .transfer.blocks import file_saver, file_sender
 
 __version__ = "1.1.0"
 
@@ -51,10 +54,14 @@ __all__ = [
     "differential_encoder",
     "error_rate",
     "estimators",
+    "file_saver",
+    "file_sender",
     "frame_sync",
     "hfmsdd",
     "ici_equalizer",
     "kernels",
+    "ofdm_byte_rx",
+    "ofdm_byte_tx",
     "ofdm_rx",
     "ofdm_tx",
     "packet_meter",

@@ -3,6 +3,7 @@
 
 import argparse
 import configparser
+import ctypes.util
 import importlib
 import os
 import shutil
@@ -152,6 +153,13 @@ def check_drivers() -> Iterator[Finding]:
         )
 
 
+def check_libraries() -> Iterator[Finding]:
+    if ctypes.util.find_library("lcrq"):
+        yield Finding("ok", "liblcrq is installed, for file transfer")
+    else:
+        yield Finding("note", "file transfer needs liblcrq", "apt install liblcrq-dev")
+
+
 def find_devices() -> Iterator[Finding]:
     for command, package in (
         (["uhd_find_devices"], "uhd-host"),
@@ -192,7 +200,7 @@ def run_doctor(options: argparse.Namespace) -> int:
     """Check the installation, and say how to mend it."""
     checks = (
         [register] * options.register
-        + [check_module, check_pythons, check_grc, check_drivers]
+        + [check_module, check_pythons, check_grc, check_libraries, check_drivers]
         + [find_devices] * options.devices
     )
     findings = [finding for check in checks for finding in check()]

@@ -18,6 +18,7 @@ from gnuradio.grc.gui.Platform import Platform  # noqa: E402
 
 Utils = sys.modules["gnuradio.grc.gui.Utils"]  # imported first, it would go round in a circle
 
+SHOWN = ("TOGGLE_SHOW_PARAMETER_EVALUATION", "TOGGLE_SHOW_BLOCK_COMMENTS")
 platform = Platform(
     version=gr.version(),
     version_parts=("3", "10", "0"),
@@ -30,7 +31,7 @@ application.set_default()
 sys.modules["gnuradio.grc.gui.canvas.flowgraph"]._ContextMenu = id  # it needs the main window
 for name, action in vars(sys.modules["gnuradio.grc.gui.Actions"]).items():
     if name.startswith("TOGGLE_"):  # a new user's settings
-        action.get_active = lambda name=name: name == "TOGGLE_SHOW_PARAMETER_EVALUATION"
+        action.get_active = lambda name=name: name in SHOWN
 canvases = {}
 for path in map(Path, sys.argv[2:]):
     flowgraph = platform.make_flow_graph(str(path))

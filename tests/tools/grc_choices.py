@@ -12,6 +12,8 @@ for key in (key for key in platform.blocks if key.startswith("ici_")):
     block.params["id"].set_value("made")
     if key.startswith("ici_self_cancel"):
         block.params["n_carriers"].set_value("48")
+    if key == "ici_file_sender":
+        block.params["path"].set_value(__file__)
     choices = [
         (param, option)
         for param in block.params.values()
