@@ -5,10 +5,16 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pmt
 
+from ._native import kernels
 from .packets import to_pdu
+
+_BACKLOG = 256  # payloads
+# A block does not count the messages that it has yet to read, so we count those that we post.
+_n_posted: WeakKeyDictionary[Any, int] = WeakKeyDictionary()
 
 
 def run(flowgraph: Any, timeout_s: float = 600, max_noutput_items: int = 10_000_000) -> None:
@@ -17,8 +23,13 @@ def run(flowgraph: Any, timeout_s: float = 600, max_noutput_items: int = 10_000_
     wait(flowgraph, timeout_s)
 
 
-def wait(flowgraph: Any, timeout_s: float) -> None:
-    """Waits for a started top block, and stops it on a time-out or on Ctrl-C."""
+def wait(
+    flowgraph: Any, timeout_s: float, before_stop: Callable[[], object] = lambda: None
+) -> None:
+    """Waits for a started top block, and stops it on a time-out or on Ctrl-C.
+
+    `before_stop` can release a block that is waiting for something else.
+    """
     ended = threading.Event()
 
     def await_end() -> None:
@@ -30,23 +41,29 @@ def wait(flowgraph: Any, timeout_s: float) -> None:
         if not ended.wait(timeout_s):
             raise TimeoutError(f"the flowgraph did not end in {timeout_s:g} s")
     finally:
+        before_stop()
         flowgraph.stop()
         ended.wait(10)
 
 
 def send(transmitter: Any, payload: bytes) -> None:
     """Hands a payload to `ofdm_tx`, before or after the flowgraph starts."""
+    is_sendable = 1 <= len(payload) <= kernels.MAX_PAYLOAD_LEN
+    _n_posted[transmitter] = _n_expected(transmitter) + is_sendable
     transmitter._post(pmt.intern("in"), to_pdu(payload))
 
 
 def send_all(transmitter: Any, payloads: Iterable[bytes], stall_s: float = 60) -> int:
     """Feeds a running `ofdm_tx` as fast as it sends. Returns what `n_sent` will reach."""
-    backlog, n_posted = 256, transmitter.n_sent()
     for payload in payloads:
-        await_count(transmitter.n_sent, n_posted - backlog, stall_s)
+        await_count(transmitter.n_sent, _n_expected(transmitter) - _BACKLOG, stall_s)
         send(transmitter, payload)
-        n_posted += 1
-    return n_posted
+    return _n_expected(transmitter)
+
+
+def _n_expected(transmitter: Any) -> int:
+    n_accepted = transmitter.n_sent() + transmitter.n_queued()  # some may have come from blocks
+    return max(n_accepted, _n_posted.get(transmitter, 0))
 
 
 def await_count(counter: Callable[[], int], target: int, stall_s: float) -> None:

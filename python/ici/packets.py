@@ -2,9 +2,12 @@
 """Seeded test packets, and what a receiver makes of them."""
 
 import hashlib
+import math
 import threading
+from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import dataclass, field
 from typing import Any
 
 import pmt
@@ -12,8 +15,9 @@ from gnuradio import gr
 
 from ._native import kernels
 from .arrays import require_between
+from .sequence_count import SEQ_MODULUS, SequenceCount
 
-SEQ_MODULUS = 65536
+_RECENT_FRAMES = 20
 Report = dict[str, Any]
 
 
@@ -64,8 +68,32 @@ def to_report(message: Any) -> Report:
 
 
 @dataclass
+class Spread:
+    """The mean and the range of the finite values that it is given."""
+
+    count: int = 0
+    total: float = 0
+    lowest: float = math.inf
+    highest: float = -math.inf
+
+    def add(self, value: float) -> None:
+        if math.isfinite(value):
+            self.count += 1
+            self.total += value
+            if not self.lowest <= value <= self.highest:
+                self.lowest, self.highest = min(self.lowest, value), max(self.highest, value)
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.count if self.count else math.nan
+
+
+@dataclass
 class Tally:
-    """Counts frames. Loss is judged from the sequence numbers, from the first one seen."""
+    """Counts frames. Loss is judged from each transmitter's numbers, from the first one seen.
+
+    `cfo` and `snr_db` are the last frame's. `cfos` and `snrs_db` hold the run's.
+    """
 
     seed: int | None = None
     n_sent: int = 0
@@ -76,21 +104,30 @@ class Tally:
     cfo: float = float("nan")
     snr_db: float = float("nan")
     last_seq: int | None = None
+    first_seq: int | None = None
+    n_unnumbered: int = 0  #: frames with a damaged header, since the last with a good one
+    cfos: Spread = field(default_factory=Spread)
+    snrs_db: Spread = field(default_factory=Spread)
+    numbers: SequenceCount = field(default_factory=SequenceCount, compare=False, repr=False)
 
     def add(self, report: Mapping[str, Any]) -> None:
         self.n_delivered += report["crc_ok"]
         self.n_damaged += not report["crc_ok"]
         seq = report["seq"]
         if seq is None:
+            self.n_unnumbered += 1
             return
-        step = 1 if self.last_seq is None else (seq - self.last_seq) % SEQ_MODULUS
-        # A step back, unless it is a short one across the wrap, is a transmitter's restart.
-        is_restart = self.last_seq is not None and seq <= self.last_seq and not 0 < step < 1000
-        self.n_sent += seq + 1 if is_restart else step
-        self.last_seq, self.cfo, self.snr_db = seq, report["cfo"], report["snr_db"]
+        if self.first_seq is None:
+            self.first_seq = seq
+        self.n_sent += self.numbers.add(seq)
+        self.last_seq, self.n_unnumbered = seq, 0
+        self.cfo, self.snr_db = report["cfo"], report["snr_db"]
+        self.cfos.add(self.cfo)
+        self.snrs_db.add(self.snr_db)
 
-        payload = report.get("payload") or report.get("damaged_payload")
-        if self.seed is not None and payload:
+        if self.seed is not None and (
+            payload := report.get("payload") or report.get("damaged_payload")
+        ):
             sent = seeded_payload(self.seed, seq, len(payload))
             self.n_bits += 8 * len(payload)
             self.n_bit_errors += count_bit_errors(sent, payload)
@@ -135,7 +172,8 @@ class packet_meter(gr.basic_block):
         self, seed: int | None = None, on_frame: Callable[[Report], object] | None = None
     ) -> None:
         super().__init__("packet_meter", None, None)
-        self._tally, self._recent_loss, self._on_frame = Tally(seed), 0.0, on_frame
+        self._tally, self._on_frame = Tally(seed), on_frame
+        self._history = deque([(0, 0)], _RECENT_FRAMES + 1)  # of frames sent, and delivered
         self._lock = threading.Lock()
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._take)
@@ -145,20 +183,20 @@ class packet_meter(gr.basic_block):
         if report["crc_ok"] and "payload" not in report:
             return  # it has come as a PDU too
         with self._lock:
-            n_before = self._tally.n_sent
-            self._tally.add(report)
-            for lost in [True] * min(self._tally.n_sent - n_before - 1, 200) + [
-                not report["crc_ok"]
-            ]:
-                self._recent_loss += 0.05 * (lost - self._recent_loss)
+            tally = self._tally
+            tally.add(report)
+            self._history.append((tally.n_sent + tally.n_unnumbered, tally.n_delivered))
         if self._on_frame:
             self._on_frame(report)
 
     def tally(self) -> Tally:
         """The counts so far."""
         with self._lock:
-            return replace(self._tally)
+            return deepcopy(self._tally)
 
     def recent_loss(self) -> float:
-        """Over about the last 20 frames."""
-        return self._recent_loss
+        """Since the 20th last frame that was heard."""
+        with self._lock:
+            (sent_then, delivered_then), (sent, delivered) = self._history[0], self._history[-1]
+        n_delivered = delivered - delivered_then
+        return 1 - n_delivered / (sent - sent_then) if sent - sent_then > n_delivered else 0.0
