@@ -85,6 +85,7 @@ CASES = {
         for method in ("ekf", "ekf_one_state", "ekf_tracking")
     },
     "ofdm_rx": Case(ici.ofdm_rx, FRAMES, 4 * 96, None, has_memory=True),
+    "ofdm_byte_rx": Case(ici.ofdm_byte_rx, FRAMES, 4 * 20, None, np.uint8, has_memory=True),
     "wifi_rx": Case(ici.wifi_rx, WIFI, 4 * 96, None, has_memory=True),
     "cleanup": Case(ici.cleanup, SPOILED, has_memory=True),
     "cleanup, holding back": Case(lambda: ici.cleanup(hold_len=5000), SPOILED, has_memory=True),
@@ -95,6 +96,11 @@ CASES = {
         lambda: ici.channel(64, 0.3, 20, echoes=[1, 0.5], doppler=0.01, dc=1, iq_gain_db=1),
         FRAMES,
         setters={"set_cfo": 1, "set_snr_db": 10, "set_dc": 2},
+        has_memory=True,
+    ),
+    "channel that measures": Case(
+        lambda: ici.channel(64, 0.3, 40, signal_power=None, dc=0.1, tones=[(3, -20)]),
+        FRAMES,
         has_memory=True,
     ),
     "channel with moving paths": Case(
@@ -422,6 +428,11 @@ def test_closed_transmitter_ends_after_lock_and_unlock(continuous):
         (ici.ofdm_tx, (None, -1), "gap"),
         (ici.ofdm_tx, (None, 0, False, 1, "both"), "burst_tags"),
         (ici.ofdm_rx, (64,), "config"),
+        (ici.ofdm_byte_tx, (None, 4096), "packet_len"),
+        (ici.ofdm_byte_rx, (64,), "config"),
+        (ici.file_sender, (__file__, 4080), "packet_len"),
+        (ici.file_sender, (__file__, 96, -1), "spare"),
+        (ici.file_saver, (__file__,), "not a folder"),
         (ici.cleanup, (True, 3), "weakest_tone_db"),
         (ici.cleanup, (True, -15, 0.5), "widest_band"),
         (lambda: ici.cleanup(hold_len=-1), (), "hold_len"),

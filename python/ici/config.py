@@ -1,12 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet link's settings."""
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from . import pulses
 from ._native import kernels
 from .arrays import require, require_between
+
+# Within this share of amplitude², the peak limit has hardly acted, and the round number stands.
+_SAME_POWER = 0.02
+_N_MEASURED_FRAMES = 64
 
 
 @dataclass(frozen=True)
@@ -81,8 +89,23 @@ class LinkConfig:
 
     @property
     def signal_power(self) -> float:
-        """A frame's mean power, as `ici.channel` wants it."""
-        return self.amplitude**2
+        """The mean power of frames of 96 bytes, as `ici.channel` wants it."""
+        return self.power_of(
+            hashlib.shake_128(bytes([count])).digest(96) for count in range(_N_MEASURED_FRAMES)
+        )
+
+    def power_of(self, payloads: Iterable[bytes]) -> float:
+        """The mean power of these payloads' frames: amplitude², less what the peak limit takes.
+
+        >>> LinkConfig().signal_power, round(LinkConfig(amplitude=1).signal_power, 1)
+        (0.0625, 0.2)
+        """
+        encoder, nominal, energy, n_samples = kernels.FrameEncoder(self), self.amplitude**2, 0.0, 0
+        for seq, payload in enumerate(payloads):
+            frame = encoder.encode(payload, seq)
+            energy, n_samples = energy + float(np.vdot(frame, frame).real), n_samples + len(frame)
+        power = energy / n_samples if n_samples else nominal
+        return nominal if abs(power / nominal - 1) < _SAME_POWER else power
 
     def frame_len(self, payload_len: int) -> int:
         """The samples in a frame with a payload of this many bytes."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, filter, gr
 
-from ._native import cfo_injector, clock_offset
+from ._native import cfo_injector, clock_offset, level_meter
 from .arrays import require, require_between
 from .config import LinkConfig
 from .simulated_fading import FADINGS, FadingPaths, rayleigh_fader
@@ -28,6 +28,7 @@ class channel(gr.hier_block2):
         cfo, drift, phase_noise: As in `cfo_injector`. The port "cfo" takes a new offset.
         snr_db: `signal_power` over the noise power per sample. None adds no noise.
         signal_power: The input's mean power during a frame. The default is `ofdm_tx`'s.
+            None measures it as the stream passes, with the pauses left out.
         echoes: The impulse response. It is scaled to a power of 1, so the SNR holds.
         doppler: The largest Doppler shift of Rayleigh fading, in spacings. 0 is no fading.
         clock_ppm: How fast the transmitter's sample clock runs.
@@ -43,6 +44,7 @@ class channel(gr.hier_block2):
             given.
         impulses: (rate, level_db). Each sample is hit with the chance `rate`, by an impulse of
             that level and a random phase.
+        expected_power: Stands in for a measured `signal_power` until a signal comes.
     """
 
     def __init__(
@@ -51,7 +53,7 @@ class channel(gr.hier_block2):
         cfo: float = 0.0,
         snr_db: float | None = None,
         *,
-        signal_power: float = LinkConfig.amplitude**2,
+        signal_power: float | None = LinkConfig.amplitude**2,
         drift: float = 0.0,
         phase_noise: float = 0.0,
         echoes: Sequence[complex] = (1,),
@@ -66,10 +68,13 @@ class channel(gr.hier_block2):
         tones: Rows = (),
         neighbours: Rows = (),
         impulses: Sequence[float] | None = None,
+        expected_power: float = LinkConfig.amplitude**2,
     ) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("channel", stream, stream)
-        require_between("signal_power", signal_power, 1e-30, 1e30)
+        power = 1 if signal_power is None else signal_power
+        require_between("signal_power", power, 1e-30, 1e30)
+        require_between("expected_power", expected_power, 1e-30, 1e30)
         require_between("doppler", doppler, 0, 4)
         require_between("clock_ppm", clock_ppm, -10000, 10000)
         require_between("iq_gain_db", iq_gain_db, -20, 20)
@@ -80,10 +85,11 @@ class channel(gr.hier_block2):
         taps = np.asarray(echoes, dtype=complex).ravel()
         require(0 < np.linalg.norm(taps) < np.inf, "echoes", echoes, "finite and not all zero")
 
-        self._rms = math.sqrt(signal_power)
+        self._rms = math.sqrt(power)
+        self._meter = level_meter(expected_power) if signal_power is None else None
         self._injector = cfo_injector(fft_len, cfo, drift, phase_noise, seed)
         self._noise = analog.noise_source_c(analog.GR_GAUSSIAN, 0, stock_seed(seed + 1))
-        self._dc = blocks.add_const_cc(0)
+        self._dc = (blocks.multiply_const_cc if self._meter else blocks.add_const_cc)(0)
         self.set_snr_db(snr_db)
         self.set_dc(dc)
 
@@ -106,14 +112,31 @@ class channel(gr.hier_block2):
             path.append(clock_offset(clock_ppm))
         noisy = blocks.add_cc()
         self.connect(entry, *to_the_last_item(*path, self._injector, noisy))
-        for port, source in enumerate([self._noise, *self._interference.outputs], 1):
+        added = [self._noise, *self._interference.outputs]
+        level = self._measure_level(clock_ppm) if self._meter else None
+        if level:
+            added = [self._combine(blocks.multiply_cc(), level, source) for source in added]
+        for port, source in enumerate(added, 1):
             self.connect(source, (noisy, port))
         if iq_gain_db or iq_phase_deg:
             noisy = self._unbalance(noisy, iq_gain_db, iq_phase_deg)
-        self.connect(noisy, *to_the_last_item(self._dc, *_converter(bits)), self)
+        self.connect(level or noisy, *to_the_last_item(self._dc))
+        shifted = self._combine(blocks.add_cc(), noisy, self._dc) if level else self._dc
+        self.connect(shifted, *to_the_last_item(*_converter(bits)), self)
 
         self.message_port_register_hier_in("cfo")
         self.msg_connect(self, "cfo", self._injector, "cfo")
+
+    def _combine(self, operation: Any, *sources: Any) -> Any:
+        for port, source in enumerate(sources):
+            self.connect(source, (*to_the_last_item(operation), port))
+        return operation
+
+    def _measure_level(self, clock_ppm: float) -> Any:
+        """A block that gives the input's RMS for each sample of the output, with no tags."""
+        chain = [self._meter, *([clock_offset(clock_ppm)] if clock_ppm else [])]
+        self.connect(self, *chain, gate := blocks.tag_gate(gr.sizeof_gr_complex))
+        return gate
 
     def _unbalance(self, source: Any, gain_db: float, phase_deg: float) -> Any:
         error = cmath.rect(10 ** (gain_db / 20), math.radians(phase_deg))
@@ -127,6 +150,10 @@ class channel(gr.hier_block2):
         self.connect(source, direct, total)
         self.connect(source, mirror, image, (total, 1))
         return total
+
+    def signal_power(self) -> float:
+        """The power that levels refer to: as given, or as measured so far."""
+        return self._meter.power() if self._meter else self._rms**2
 
     def set_cfo(self, cfo: float) -> None:
         self._injector.set_cfo(cfo)

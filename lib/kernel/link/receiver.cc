@@ -395,6 +395,19 @@ bool receiver::read_again(int len)
     return saves(tries_motion_first);
 }
 
+// They were measured on the preamble.
+void receiver::refer_levels_to_frame()
+{
+    if (d_grid.symbol_power == 1)
+        return;
+    const double preamble_share = 1.0 * d_grid.preamble.len() / frame_len();
+    const double change_db =
+        10 * std::log10(preamble_share + (1 - preamble_share) * d_grid.symbol_power);
+    d_report.snr_db += change_db;
+    if (d_report.level_dbfs)
+        *d_report.level_dbfs += change_db;
+}
+
 // `len` is 0 for a frame that was not read to its end.
 void receiver::end_frame(int len)
 {
@@ -403,8 +416,10 @@ void receiver::end_frame(int len)
     if (len == 0 && d_stage == stage::payload)
         d_reader.describe(d_report);
     const bool has_header = d_stage >= stage::payload;
-    if (has_header)
+    if (has_header) {
         d_stream.expect_signal();
+        refer_levels_to_frame();
+    }
     d_stage = stage::idle;
     // Short of the end, which a clock error or an echo may have moved past the next start.
     d_reported_to = d_mark.start + std::max(len - d_config.fft_len, d_grid.preamble.long_start);

@@ -51,6 +51,7 @@ private:
     int frame_len() const;
     bool read_again(int len);
     bool read_scattered(int len);
+    void refer_levels_to_frame();
     void end_frame(int len);
 
     //! In `awaiting_end` the fast path has given up, and a second reading needs the whole frame.

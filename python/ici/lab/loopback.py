@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet link through the simulated channel, as a flowgraph."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from gnuradio import gr
 
 from .. import flowgraphs
-from .._native import ofdm_rx, ofdm_tx
+from .._native import kernels, ofdm_rx, ofdm_tx
 from ..config import LinkConfig
 from ..packets import Report, Tally, packet_meter
 from ..simulated_channel import channel
+
+_N_MEASURED_FRAMES = 128
 
 
 def run_link(
@@ -23,7 +26,10 @@ def run_link(
 ) -> Tally:
     """Sends the payloads through `ici.channel(**impairments)`, and counts what arrives."""
     transmitter, receiver = ofdm_tx(config, gap), ofdm_rx(config)
-    air = channel(config.fft_len, signal_power=config.signal_power, **impairments)
+    payloads = iter(payloads)
+    first = list(itertools.islice(payloads, _N_MEASURED_FRAMES))
+    power = config.power_of(each for each in first if 0 < len(each) <= kernels.MAX_PAYLOAD_LEN)
+    air = channel(config.fft_len, signal_power=power, **impairments)
     meter = packet_meter(payload_seed, on_frame)
     flowgraph = gr.top_block()
     flowgraph.connect(transmitter, air, receiver)
@@ -31,7 +37,7 @@ def run_link(
         flowgraph.msg_connect(receiver, port, meter, "in")
     flowgraph.start()
     try:
-        flowgraphs.send_all(transmitter, payloads)
+        flowgraphs.send_all(transmitter, itertools.chain(first, payloads))
     finally:
         flowgraphs.close(transmitter)
         flowgraphs.wait(flowgraph, 600)

@@ -48,7 +48,9 @@ def compare(
         scheduler,
     )
     with (
-        tqdm(total=len(points), initial=len(done), unit="point", disable=not progress) as bar,
+        tqdm(
+            total=len(points), initial=len(done), unit="point", disable=None if progress else True
+        ) as bar,
         closing(outcomes),
     ):
         for result in outcomes:

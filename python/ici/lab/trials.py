@@ -167,7 +167,7 @@ def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iter
         / FFT_LEN
     )
     encoder, receiver = kernels.FrameEncoder(config), kernels.FrameReceiver(config)
-    gains = None
+    gains, rms = None, math.sqrt(config.signal_power)
     while True:
         payloads = [rng.bytes(PAYLOAD_LEN) for _ in range(n_frames)]
         frames: np.ndarray
@@ -181,7 +181,7 @@ def _packet_frames(sweep: Sweep, point: Point, rng: np.random.Generator) -> Iter
                         for seq, payload in enumerate(payloads)
                     ]
                 )
-                / config.amplitude
+                / rms
             )
         gains = gains or _gains(sweep, point, rng, frames.shape[1])
         faded = np.concatenate(

@@ -25,6 +25,7 @@ struct frame_grid {
     int prefix_len; //!< all of it
     //! At a symbol's start and at its end: what the transmitter's ramps and filters may spoil.
     int smeared_before = 0, smeared_after = 0;
+    double symbol_power = 1; //!< with the prefix, over the preamble's
 };
 
 //! A run of symbols that are read alike: the header, or the payload.

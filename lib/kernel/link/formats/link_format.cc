@@ -3,11 +3,36 @@
 #include "link/formats/link_format.h"
 #include <gnuradio/ici/kernel/frame_report.h>
 
+#include <cmath>
+
 namespace gr::ici::kernel {
 
+namespace {
+
+// Self-cancellation shapes each symbol like a power of a sine, so its prefix is quiet.
+double mean_symbol_power(const frame_layout& layout)
+{
+    const int n = layout.config.fft_len;
+    const auto energy_before_end = [&](int len) {
+        double sum = 0;
+        for (int i = 1; i <= len; i++)
+            sum += std::pow(std::sin(M_PI * i / n), 2 * (layout.config.self_cancel - 1));
+        return sum;
+    };
+    return energy_before_end(layout.symbol_len) / energy_before_end(n) * n / layout.symbol_len;
+}
+
+} // namespace
+
 link_format::link_format(const link_config& config)
-    : d_layout(config), d_grid{ link_training(config.fft_len), d_layout.plan, config.self_cancel,
-                                config.cp_len, d_layout.prefix_len },
+    : d_layout(config), d_grid{ link_training(config.fft_len),
+                                d_layout.plan,
+                                config.self_cancel,
+                                config.cp_len,
+                                d_layout.prefix_len,
+                                0,
+                                0,
+                                mean_symbol_power(d_layout) },
       d_decoder(d_layout), d_encoder(d_layout), d_spread_decoder(d_layout),
       d_spread_encoder(d_layout), d_reference(d_layout.plan.n_cells())
 {

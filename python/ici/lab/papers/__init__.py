@@ -32,7 +32,7 @@ def regenerate(
             run_all(partial(_run, out, quick), studies, workers),
             total=len(studies),
             unit="figure",
-            disable=not progress,
+            disable=None if progress else True,
         )
     )
 
