@@ -96,6 +96,26 @@ auto bind_receiver(py::module_& module, const char* name, const char* doc)
     return made;
 }
 
+sample_array encode_bursts(kernel::frame_encoder& encoder, const std::vector<std::string>& payloads,
+                           uint64_t seq, int gap)
+{
+    const auto len_of = [](const std::string& payload) {
+        return static_cast<int>(std::min<size_t>(payload.size(), INT32_MAX));
+    };
+    kernel::require_range("gap", gap, 0, 1 << 30);
+    py::ssize_t n_samples = 0;
+    for (const std::string& payload : payloads)
+        n_samples += py::ssize_t{ gap } + encoder.frame_len(len_of(payload));
+    sample_array bursts(n_samples);
+    sample* out = bursts.mutable_data();
+    for (const std::string& payload : payloads) {
+        encoder.encode(reinterpret_cast<const uint8_t*>(payload.data()), len_of(payload),
+                       static_cast<uint16_t>(seq++), out);
+        out = std::fill_n(out + encoder.frame_len(len_of(payload)), gap, 0);
+    }
+    return bursts;
+}
+
 py::list take_marks(kernel::preamble_finder& finder)
 {
     py::list marks;
@@ -243,13 +263,22 @@ void bind_link_kernels(py::module_& module)
                             static_cast<uint16_t>(seq), frame.mutable_data());
                 return frame;
             },
-            "payload"_a, "seq"_a = 0, "One frame. The header holds `seq` modulo 65536.");
+            "payload"_a, "seq"_a = 0, "One frame. The header holds `seq` modulo 65536.")
+        .def("encode_bursts", &encode_bursts, "payloads"_a, "seq"_a = 0, "gap"_a = 0,
+             "A frame and `gap` zeros for each payload, numbered from `seq`.");
 
     bind_receiver<kernel::frame_receiver>(module, "FrameReceiver", "The kernel of ofdm_rx.")
         .def(py::init([](const py::object& config) {
                  return std::make_unique<listing<kernel::frame_receiver>>(to_link_config(config));
              }),
-             "config"_a = py::none());
+             "config"_a = py::none())
+        .def(
+            "catch_up",
+            [](listing<kernel::frame_receiver>& self) {
+                self.receiver.catch_up();
+                return self.take_reports();
+            },
+            "For a pause in the stream: reports a frame that waits only for the samples after it.");
 
     using wifi_listing = listing<kernel::wifi_receiver>;
     bind_wifi_settings(

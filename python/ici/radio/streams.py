@@ -5,7 +5,7 @@ import itertools
 import math
 import queue
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +15,7 @@ from gnuradio import gr
 
 from .._native import kernels
 from ..arrays import Samples
+from ..recordings.pipes import PAUSE_S
 from .devices import Radio
 from .outlets import SILENCE_S, RadioLost
 from .sending import transmit
@@ -88,8 +89,12 @@ class Capture:
         rate = self._radio.sample_rate / (1 + self._radio.ppm * 1e-6)
         return None if end_s is None else end_s + (position - end) / rate
 
-    def chunks(self) -> Iterator[Samples]:
-        """With no `idle_s`, a radio that falls silent raises TimeoutError."""
+    def chunks(self, on_pause: Callable[[], object] | None = None) -> Iterator[Samples]:
+        """With no `idle_s`, a radio that falls silent raises TimeoutError.
+
+        `on_pause` is called when a socket has no more for now.
+        """
+        on_pause = on_pause if self._radio.kind == "zmq" else None
         pieces: queue.Queue[_Piece] = queue.Queue(512)
         flowgraph, sink = gr.top_block(), _queue_sink(pieces, self._stopping)
         flowgraph.connect(*self._chain, sink)
@@ -97,7 +102,7 @@ class Capture:
         flowgraph.start()
         try:
             n_given = 0
-            while piece := self._next(pieces, n_given):
+            while piece := self._next(pieces, n_given, on_pause):
                 chunk, tags = piece
                 if tags:
                     time_s = self.time_at(n_given)
@@ -112,7 +117,13 @@ class Capture:
             flowgraph.stop()
             flowgraph.wait()
 
-    def _next(self, pieces: "queue.Queue[_Piece]", n_given: int) -> _Piece | None:
+    def _next(
+        self, pieces: "queue.Queue[_Piece]", n_given: int, on_pause: Callable[[], object] | None
+    ) -> _Piece | None:
+        if on_pause and n_given < self._n_wanted:
+            with suppress(queue.Empty):
+                return pieces.get(timeout=PAUSE_S)
+            on_pause()
         patience_s = self._idle_s or (math.inf if self._radio.kind == "zmq" else SILENCE_S)
         # Polls are counted, not seconds, so that a pause of this process is no silence.
         for n_polls in itertools.count():

@@ -3,13 +3,15 @@
 
 from .datatypes import Datatype
 from .reader import Recording, open_recording
-from .writer import iq_writer, refuse_overwrite, safe_output
+from .writer import iq_writer, refuse_other_type, refuse_overwrite, require_writable, safe_output
 
 __all__ = [
     "Datatype",
     "Recording",
     "iq_writer",
     "open_recording",
+    "refuse_other_type",
     "refuse_overwrite",
+    "require_writable",
     "safe_output",
 ]

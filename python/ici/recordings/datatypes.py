@@ -85,6 +85,12 @@ class Datatype:
             parts = (parts - np.float32(zero)) * np.float32(1 / scale)
         return parts.view(np.complex64)
 
+    def view_or_encode(self, samples: Samples) -> bytes | memoryview:
+        """As `encode`, but with no copy where the samples are in this form already."""
+        if np.dtype(self._dtype) == np.float32:
+            return np.ascontiguousarray(samples, np.complex64).data
+        return self.encode(samples)
+
     def encode(self, samples: Samples) -> bytes:
         parts = np.ascontiguousarray(samples, np.complex64).view(np.float32)
         if self.kind == "f":

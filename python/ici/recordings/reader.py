@@ -18,6 +18,7 @@ from ..arrays import Samples
 from . import sigmf
 from .containers import Layout, npy_layout, wav_layout
 from .datatypes import KNOWN, Datatype
+from .pipes import has_paused, widen_pipe
 
 CHUNK_LEN = 1 << 16
 _ARCHIVE_ERRORS = (
@@ -45,19 +46,26 @@ class Recording:
     is_plain: bool = False  #: the data file holds samples and nothing else
 
     @property
+    def is_pipe(self) -> bool:
+        """Whether it can be read only once."""
+        return not (self.files and self.files[-1].is_file())
+
+    @property
     def n_samples(self) -> int | None:
         """None for a pipe."""
         if self.layout.n_bytes is None or self.layout.datatype is None:
             return None
         return self.layout.n_bytes // self.layout.datatype.sample_bytes
 
-    def chunks(self) -> Iterator[Samples]:
+    def chunks(self, on_pause: Callable[[], object] | None = None) -> Iterator[Samples]:
+        """`on_pause` is called when a pipe has no more for now."""
         datatype, left = self.layout.datatype, self.layout.n_bytes
         assert datatype
         chunk_bytes, rest, is_empty = CHUNK_LEN * datatype.sample_bytes, b"", True
         with self.open_data() as stream:
             if self.layout.offset:
                 stream.seek(self.layout.offset)
+            is_pipe = widen_pipe(stream)
             read = getattr(stream, "read1", stream.read)  # a live pipe is not waited on
             while fresh := read(chunk_bytes if left is None else min(left, chunk_bytes)):
                 left = None if left is None else left - len(fresh)
@@ -67,6 +75,8 @@ class Recording:
                 if n_whole:
                     is_empty = False
                     yield datatype.decode(data[:n_whole])
+                if is_pipe and on_pause and has_paused(stream):
+                    on_pause()
         if is_empty:
             raise ValueError(f"{self.name} is empty: it holds no samples")
         if rest:
