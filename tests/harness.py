@@ -156,6 +156,16 @@ def gr_ici(words, *more, **options):
     return execute(*GR_ICI, *words.split(), *more, **options)
 
 
+@contextmanager
+def started(*command, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(list(map(str, command)), **pipes | options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
 def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 

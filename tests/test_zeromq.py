@@ -2,12 +2,11 @@ import json
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import pytest
 import zmq
 from gnuradio.ici.radio import addresses, stats
-from harness import GR_ICI, TIMEOUT_S, gr_ici, json_lines
+from harness import GR_ICI, TIMEOUT_S, gr_ici, json_lines, started
 
 SUBSCRIBER = """
 import sys, zmq
@@ -17,17 +16,6 @@ socket.subscribe(b"")
 socket.connect("ipc://stats")
 print(socket.recv_json()["crc_ok"])
 """
-
-
-@contextmanager
-def started(*command):
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def output(process):

@@ -8,6 +8,7 @@ from typing import Any
 from ..recordings import open_recording
 from . import options
 from .frame_kinds import wifi_bandwidth_hz
+from .units import warn_of_bare_numbers, warn_of_large_cfo
 
 
 def add_commands(commands: Any) -> None:
@@ -93,6 +94,7 @@ def add_commands(commands: Any) -> None:
 
 def run_compare(given: options.Options) -> None:
     """Compare methods over CFO and Eb/N0, and write a report."""
+    from ..lab.methods import FFT_LEN
     from ..lab.settings import CHANNELS, Sweep
     from ..lab.sweep import compare
 
@@ -100,6 +102,7 @@ def run_compare(given: options.Options) -> None:
         **CHANNELS[given.channel or "awgn"]
         | options.given(given, (field.name for field in fields(Sweep)))
     )
+    warn_of_large_cfo(sweep.cfos, FFT_LEN)
     results = compare(sweep, given.out, given.workers, given.scheduler, progress=True)
     print(f"{len(results)} points: see {given.out / 'index.html'}")
 
@@ -111,6 +114,7 @@ def run_replay(given: options.Options) -> None:
     recordings = [
         open_recording(name, given.datatype, given.sample_rate) for name in given.recordings
     ]
+    warn_of_bare_numbers(given)
     frames = replay.distinct_frames(
         (each, wifi_bandwidth_hz(given.bandwidth, each.layout.sample_rate)) for each in recordings
     )

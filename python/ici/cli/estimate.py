@@ -14,7 +14,16 @@ import numpy as np
 from .. import survey
 from .._native import kernels
 from ..arrays import Samples
-from ..recordings import Recording, iq_writer, open_recording, refuse_overwrite, safe_output, sigmf
+from ..recordings import (
+    Recording,
+    iq_writer,
+    open_recording,
+    refuse_other_type,
+    refuse_overwrite,
+    require_writable,
+    safe_output,
+    sigmf,
+)
 from . import options
 from .inputs import SampleInput
 from .output import describe_offset, note, offset_fields, print_json
@@ -68,6 +77,8 @@ def add_commands(commands: Any) -> None:
 
 def run_estimate(given: options.Options) -> None:
     """Measure the CFO of Wi-Fi, LTE, DAB or any other OFDM signal."""
+    require_writable(given.corrected)
+    refuse_other_type(given.corrected, "samples")
     is_socket = (given.device or "").startswith("zmq")  # its sender has chosen the rate
     source = SampleInput(given, None if is_socket else _PRESET_RATES.get(given.preset))
     _estimate(given, source)

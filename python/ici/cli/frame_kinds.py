@@ -15,7 +15,7 @@ WIFI_BANDWIDTHS_HZ = (20e6, 10e6, 5e6)
 _WIFI_FFT_LEN = 64
 _WIFI_SETTINGS = ("estimator", "max_cfo", "threshold", "report_channel")
 _WIFI_ONLY = ("bandwidth", "pcap")
-_LINK_ONLY = (*(f.name for f in fields(LinkConfig) if f.name not in _WIFI_SETTINGS), "seed")
+_LINK_ONLY = (*(f.name for f in fields(LinkConfig) if f.name not in _WIFI_SETTINGS), "seed", "save")
 
 
 def refuse_misplaced_options(given: options.Options) -> None:
@@ -53,9 +53,11 @@ class LinkFrames:
         self.layout, self.samples_per_spacing = layout, float(config.fft_len)
         self.tally = Tally(given.seed)
 
-    def add(self, report: Report) -> dict[str, Any]:
-        """Counts a frame, and gives what its JSON object has beyond the report."""
+    def add(self, report: Report) -> None:
         self.tally.add(report)
+
+    def more_fields(self, report: Report) -> dict[str, Any]:
+        """What a frame's JSON object has beyond the report."""
         return self._in_units(report["cfo"])
 
     @property
@@ -66,8 +68,8 @@ class LinkFrames:
     def n_found(self) -> int:
         return self.tally.n_delivered + self.tally.n_damaged
 
-    def summary(self) -> str:
-        return describe_tally(self.tally, self._in_units(self.tally.cfo))
+    def summary(self, is_live: bool = False) -> str:
+        return describe_tally(self.tally, self._in_units(1), is_live)
 
     def _in_units(self, cfo: float) -> dict[str, float]:
         return offset_fields(
@@ -87,11 +89,13 @@ class WifiFrames:
             **options.given(given, _WIFI_SETTINGS),
         )
         self.samples_per_spacing = _WIFI_FFT_LEN * self.sample_rate / self.bandwidth_hz
-        self._frequency_hz, self._tally = layout.frequency_hz, Tally()
+        self._frequency_hz, self.tally = layout.frequency_hz, Tally()
 
-    def add(self, report: Report) -> dict[str, Any]:
-        """Counts a frame, and gives what its JSON object has beyond the report."""
-        self._tally.add(report)
+    def add(self, report: Report) -> None:
+        self.tally.add(report)
+
+    def more_fields(self, report: Report) -> dict[str, Any]:
+        """What a frame's JSON object has beyond the report."""
         more: dict[str, Any] = offset_fields(
             report["cfo"], self.samples_per_spacing, self.sample_rate, self._frequency_hz
         )
@@ -99,15 +103,15 @@ class WifiFrames:
 
     @property
     def n_sent(self) -> int:
-        return self._tally.n_delivered + self._tally.n_damaged
+        return self.tally.n_delivered + self.tally.n_damaged
 
     @property
     def n_found(self) -> int:
         return self.n_sent + self.receiver.n_skipped()
 
-    def summary(self) -> str:
+    def summary(self, is_live: bool = False) -> str:
         """It has no SNR or CFO, which each station has its own of."""
         return (
-            f"{self._tally.n_delivered} delivered, {self._tally.n_damaged} damaged, "
+            f"{self.tally.n_delivered} delivered, {self.tally.n_damaged} damaged, "
             f"{self.receiver.n_skipped()} skipped (802.11n or later)"
         )

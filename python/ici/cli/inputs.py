@@ -1,20 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples from a file or a radio, and payloads from a file or a seed."""
+"""Samples from a file or a radio."""
 
-import itertools
 import signal
-import sys
-from collections.abc import Generator, Iterator
-from contextlib import closing, nullcontext
-from pathlib import Path
+from collections.abc import Callable, Generator, Iterator
 
 from ..arrays import Samples
-from ..packets import seeded_payload
 from ..radio import Capture, RadioLost
 from ..recordings import open_recording
 from ..recordings.containers import Layout
 from .options import Options, radio, refuse_ppm_without_radio
-from .output import note
+from .output import note, progress_bar
+from .units import warn_of_bare_numbers
 
 
 class SampleInput:
@@ -36,22 +32,22 @@ class SampleInput:
                 self.recording.layout,
                 self.recording.files,
             )
+            warn_of_bare_numbers(options)
         else:
             device = radio(options, default_radio_rate)
             self._capture = Capture(device, options.duration, options.idle_timeout)
             self.name, self.files = device.device, []
             self.layout = Layout(sample_rate=device.sample_rate, frequency_hz=device.frequency_hz)
 
-    def chunks(self) -> Generator[Samples, None, None]:
+    def chunks(
+        self, on_pause: Callable[[], object] | None = None
+    ) -> Generator[Samples, None, None]:
+        """`on_pause` is called when a pipe or a socket has no more for now."""
         if self.recording is None:
-            yield from self._radio_chunks()
+            yield from self._radio_chunks(on_pause)
             return
-        from tqdm import tqdm
-
-        with closing(
-            tqdm(total=self.recording.n_samples, unit="S", unit_scale=True, delay=2, leave=False)
-        ) as progress:
-            for chunk in self.recording.chunks():
+        with progress_bar(self.recording.n_samples, "S") as progress:
+            for chunk in self.recording.chunks(on_pause):
                 progress.update(len(chunk))
                 yield chunk
 
@@ -63,37 +59,15 @@ class SampleInput:
         if self._loss:
             raise self._loss
 
-    def _radio_chunks(self) -> Iterator[Samples]:
+    def _radio_chunks(self, on_pause: Callable[[], object] | None) -> Iterator[Samples]:
         # For a radio, Ctrl-C is the ordinary end: outputs are kept, and summed up.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self._capture.stop())
         if self._capture.settings:
             note(self._capture.settings)
         try:
-            for chunk in self._capture.chunks():
+            for chunk in self._capture.chunks(on_pause):
                 self.n_breaks += not len(chunk)
                 yield chunk
         except RadioLost as loss:
             self._loss = loss
-
-
-def payloads(options: Options, default_count: int | None) -> Iterator[bytes]:
-    """From `--in`, or else seeded."""
-    if options.input is None:
-        seeded = (
-            seeded_payload(options.seed or 0, seq, options.packet_len) for seq in itertools.count()
-        )
-        return itertools.islice(seeded, options.packets or default_count)
-    is_stdin = options.input == "-"
-    if not is_stdin:
-        Path(options.input).stat()  # a missing file should fail before a radio is opened
-
-    def read() -> Iterator[bytes]:
-        with nullcontext(sys.stdin.buffer) if is_stdin else open(options.input, "rb") as stream:
-            first = stream.read(options.packet_len)
-            if not first:
-                raise ValueError(f"{options.input} is empty: there is nothing to send")
-            yield first
-            yield from iter(lambda: stream.read(options.packet_len), b"")
-
-    return itertools.islice(read(), options.packets)

@@ -79,6 +79,14 @@ def seconds(text: str) -> float:
     return value
 
 
+def share(text: str) -> float:
+    """
+    >>> share("0.6"), share("60%")
+    (0.6, 0.6)
+    """
+    return number(text[:-1]) / 100 if text.endswith("%") else number(text)
+
+
 def words(text: str) -> tuple[str, ...]:
     found = tuple(dict.fromkeys(re.findall(r"[^\s,;\[\]]+", text.lower())))
     if not found:
@@ -304,8 +312,7 @@ def impairments(options: Options) -> dict[str, Any]:
     return given(options, [*_IMPAIRMENTS, "fading", "tones", "neighbours", "impulses"])
 
 
-def add_signal_options(parser: Parser, receives: bool) -> None:
-    add = parser.add_argument_group("recordings and radios").add_argument
+def add_recording_options(add: Callable[..., object]) -> None:
     add(
         "--datatype",
         help="cf32, cf64, ci16, ci8, cu8 and others, with _le or _be (by the file's name)",
@@ -320,6 +327,11 @@ def add_signal_options(parser: Parser, receives: bool) -> None:
         metavar="HZ",
         help="the centre frequency, such as 2.45G",
     )
+
+
+def add_signal_options(parser: Parser, receives: bool) -> None:
+    add = parser.add_argument_group("recordings and radios").add_argument
+    add_recording_options(add)
     add("--device", help="uhd:ARGS, soapy:ARGS, hackrf, rtlsdr or zmq:ADDRESS")
     add("--gain", dest="gain_db", type=number, metavar="DB", help="(30)" if receives else "(0)")
     add(
@@ -355,6 +367,15 @@ def add_signal_options(parser: Parser, receives: bool) -> None:
 def radio(options: Options, default_rate: float | None = None) -> Radio:
     defaults: dict[str, Any] = {"sample_rate": default_rate} if default_rate else {}
     return Radio(**defaults | given(options, (field.name for field in fields(Radio))))
+
+
+def take_positional(options: Options, *names: str) -> None:
+    """Files that were given bare fill these options, in order."""
+    vacant = [name for name in names if getattr(options, name) is None]
+    if len(options.files) > len(vacant):
+        raise ValueError(f"{options.files[len(vacant)]} is one file too many")
+    for name, file in zip(vacant, options.files, strict=False):
+        setattr(options, name, file)
 
 
 def refuse_ppm_without_radio(options: Options) -> None:

@@ -1,21 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_ici demo, link and channel."""
+"""gr_ici demo and link."""
 
-import threading
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack
 from typing import Any
 
-from gnuradio import gr
-
-from .. import flowgraphs
 from ..config import LinkConfig
+from ..datagrams import is_udp
 from ..lab.loopback import run_link
 from ..packets import Report, seeded_payload
-from ..radio import Radio
-from ..recordings import refuse_overwrite, safe_output
+from ..recordings import refuse_overwrite
 from ..simulated_channel import channel
-from . import inputs, options
+from . import options
+from .deliveries import note_holes, payload_output
 from .output import describe_tally, print_json
+from .payloads import open_payloads
+from .units import warn_of_large_cfo
 
 DEMO_CFOS = (0.0, 0.1, 0.3, 0.5, 2.3, 5.3, 9.7, -15.5)
 DEMO_SNR_DB = 22
@@ -38,26 +37,6 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print the summary as an object")
     options.add_packet_options(parser)
     options.add_link_options(parser)
-    options.add_channel_options(parser)
-
-    parser = options.add_command(commands, "channel", run_channel)
-    parser.add_argument(
-        "--in",
-        dest="input",
-        default="zmq:5555",
-        metavar="zmq:ADDRESS",
-        help="the transmitter's (zmq:5555)",
-    )
-    parser.add_argument(
-        "--out", default="zmq:5557", metavar="zmq:ADDRESS", help="for the receiver (zmq:5557)"
-    )
-    parser.add_argument("--fft-len", type=int, default=64, metavar="N", help="(64)")
-    parser.add_argument(
-        "--amplitude",
-        type=options.number,
-        default=LinkConfig.amplitude,
-        help="the transmitter's RMS (0.25)",
-    )
     options.add_channel_options(parser)
 
 
@@ -87,7 +66,7 @@ def run_demo(_: options.Options) -> None:
         print(
             row(
                 f"{cfo:+.3f}",
-                f"{round(ours.cfo, 3) + 0:+.3f}",
+                f"{round(ours.cfos.mean, 3) + 0:+.3f}",
                 uncorrected.n_delivered,
                 len(stock),
                 ours.n_delivered,
@@ -101,21 +80,22 @@ def run_loopback(given: options.Options) -> None:
     refuse_overwrite([given.input or "-"], [given.out])
     if given.out == "-":
         raise ValueError("the summary needs standard output: give --out a file")
-    with safe_output(given.out) if given.out else nullcontext() as out:
+    if is_udp(given.input):
+        raise ValueError("link needs an input that ends: for datagrams, use tx, channel and rx")
+    impairments = options.impairments(given)
+    with ExitStack() as files:
+        payloads = files.enter_context(open_payloads(given, 1000))
+        out = files.enter_context(payload_output(given.out)) if given.out else None
+        warn_of_large_cfo([given.cfo or 0], config.fft_len, config.max_cfo)
 
         def keep(report: Report) -> None:
             if out and report["crc_ok"]:
                 out.write(report["payload"])
 
         seed = None if given.input else given.seed or 0
-        tally = run_link(
-            config,
-            inputs.payloads(given, 1000),
-            given.gap,
-            keep,
-            seed,
-            **options.impairments(given),
-        )
+        tally = run_link(config, payloads.one_by_one(), given.gap, keep, seed, **impairments)
+    if given.out:
+        note_holes(given.out, tally, knows_the_ends=True)
     if given.json:
         counts = {"sent": tally.n_sent, "delivered": tally.n_delivered, "damaged": tally.n_damaged}
         print_json(
@@ -123,21 +103,9 @@ def run_loopback(given: options.Options) -> None:
                 **counts,
                 "loss": tally.loss,
                 "ber": tally.ber,
-                "cfo": tally.cfo,
-                "snr_db": tally.snr_db,
+                "cfo": tally.cfos.mean,
+                "snr_db": tally.snrs_db.mean,
             }
         )
     else:
-        print(describe_tally(tally, {"cfo": tally.cfo}))
-
-
-def run_channel(given: options.Options) -> None:
-    """Run the simulated channel between two ZeroMQ addresses, until Ctrl-C."""
-    air = channel(given.fft_len, signal_power=given.amplitude**2, **options.impairments(given))
-    source, sink = (
-        Radio("zmq:" + address.removeprefix("zmq:")) for address in (given.input, given.out)
-    )
-    flowgraph = gr.top_block()
-    flowgraph.connect(*source.source(), air, *sink.sink())
-    with suppress(KeyboardInterrupt):
-        flowgraphs.run(flowgraph, threading.TIMEOUT_MAX)
+        print(describe_tally(tally, {"cfo": 1}))

@@ -6,18 +6,37 @@ from typing import Any
 import numpy as np
 
 from .._native import kernels
+from ..config import LinkConfig
+from ..datagrams import is_udp
 from ..radio import transmit
 from ..recordings import Datatype, iq_writer, refuse_overwrite
 from ..recordings.containers import Layout
-from . import inputs, options
+from ..transfer.layout import HEADER_LEN
+from ..transfer.sender import DEFAULT_SPARE
+from . import options, units
 from .output import note
+from .payloads import Payloads, open_payloads
+
+_PIECE_LEN = 1 << 16  # samples at a time: few calls, and within the cache
 
 
 def add_commands(commands: Any) -> None:
     parser = options.add_command(commands, "tx", run_tx)
     parser.add_argument(
-        "--in", dest="input", metavar="FILE", help="what to send; - is standard input"
+        "--in",
+        dest="input",
+        metavar="FILE",
+        help="bytes to send as they are; - is standard input, and udp:PORT takes datagrams",
     )
+    add = parser.add_argument_group("a file that arrives whole, for rx --save").add_argument
+    add("--file", metavar="PATH", help="sends its name and checksum too, with an erasure code")
+    add(
+        "--spare",
+        type=options.share,
+        metavar="SHARE",
+        help=f"the extra packets, as a share of the file's ({DEFAULT_SPARE})",
+    )
+    add("--loop", action="store_true", default=None, help="go on with new packets until stopped")
     parser.add_argument("--out", metavar="IQ", help="the recording to write; - is standard output")
     parser.add_argument(
         "--seed", type=options.whole(0), help="send seeded test packets in place of a file"
@@ -38,28 +57,44 @@ def run_tx(given: options.Options) -> None:
     config = options.link_config(given)
     if (given.out is None) == (given.device is None):
         raise ValueError("give one output: --out IQ, or --device")
-    if (given.input is None) == (given.seed is None):
-        raise ValueError("give one input: --in FILE, or --seed for test packets")
+    if sum(each is not None for each in (given.input, given.file, given.seed)) != 1:
+        raise ValueError("give one input: --file PATH, --in FILE, or --seed for test packets")
+    if given.file is None and (misplaced := options.given(given, ("spare", "loop"))):
+        raise ValueError(f"--{next(iter(misplaced))} needs --file")
+    if is_udp(given.out):
+        raise ValueError("--out takes samples: to send datagrams, give --in udp:PORT")
     if given.device:
-        radio, payloads = options.radio(given), inputs.payloads(given, None)
-        n_frames = transmit(radio, config, payloads, given.gap, on_settings=note)
+        radio = options.radio(given)
+        with open_payloads(given, None) as payloads:
+            n_frames = transmit(radio, config, payloads.one_by_one(), given.gap, on_settings=note)
         note(f"{n_frames} frames sent to {given.device}")
         return
 
     options.refuse_ppm_without_radio(given)
-    refuse_overwrite([given.input or "-"], [given.out])
-    datatype = Datatype.parse(given.datatype) if given.datatype else None
-    encoder, silence, n_frames = (
-        kernels.FrameEncoder(config),
-        np.zeros(min(given.gap, 1 << 16), np.complex64),
-        0,
-    )
-    with iq_writer(
-        given.out, Layout(datatype, sample_rate=given.sample_rate, frequency_hz=given.frequency_hz)
-    ) as write:
-        for payload in inputs.payloads(given, 1000):
-            write(encoder.encode(payload, n_frames))
-            for done in range(0, given.gap, 1 << 16):
-                write(silence[: given.gap - done])
-            n_frames += 1
+    refuse_overwrite([given.input or given.file or "-"], [given.out])
+    with open_payloads(given, 1000) as payloads:
+        n_frames = _record(given, config, payloads)
     note(f"{n_frames} frames written to {given.out}")
+
+
+def _record(given: options.Options, config: LinkConfig, payloads: Payloads) -> int:
+    datatype = Datatype.parse(given.datatype) if given.datatype else None
+    layout = Layout(datatype, sample_rate=given.sample_rate, frequency_hz=given.frequency_hz)
+    encoder, n_frames = kernels.FrameEncoder(config), 0
+    burst_len = config.frame_len(min(given.packet_len + HEADER_LEN, kernels.MAX_PAYLOAD_LEN))
+    n_at_once = max(1, _PIECE_LEN // (burst_len + given.gap))
+    silence = np.zeros(_PIECE_LEN, np.complex64)
+    with iq_writer(given.out, layout) as write:
+        units.warn_of_bare_numbers(given)
+        try:
+            for batch in payloads.batches:
+                for first in range(0, len(batch), n_at_once):
+                    some = batch[first : first + n_at_once]
+                    write(encoder.encode_bursts(some, n_frames, min(given.gap, _PIECE_LEN)))
+                    n_frames += len(some)
+                    for done in range(_PIECE_LEN, given.gap, _PIECE_LEN):
+                        write(silence[: given.gap - done])
+        except KeyboardInterrupt:
+            if not payloads.ends_by_ctrl_c:
+                raise
+    return n_frames
