@@ -15,10 +15,10 @@ from gnuradio import gr
 from .. import flowgraphs
 from ..arrays import Samples
 from ..config import LinkConfig
-from ..radio import Radio
+from ..radio import Capture, Radio
 from ..radio.outlets import ZmqOutlet
 from ..recordings import iq_writer, refuse_overwrite
-from ..recordings.containers import Layout
+from ..recordings.layout import Layout
 from ..simulated_channel import channel
 from . import options
 from .inputs import SampleInput
@@ -107,11 +107,12 @@ def run_channel(given: options.Options) -> None:
     with ExitStack() as ends:
         layout = Layout(sample_rate=given.sample_rate, frequency_hz=given.frequency_hz)
         if socket_in:
-            source = socket_in.source()
+            capture = Capture(socket_in)
+            source = _chunk_source(capture.chunks())
         else:
             recording = SampleInput(given)
             refuse_overwrite(recording.files, [None if socket_out else given.out])
-            source, layout = [_chunk_source(recording.chunks())], recording.layout
+            source, layout = _chunk_source(recording.chunks()), recording.layout
         abandoned, outlet = threading.Event(), None
         if socket_out:
             with socket_out.opening():
@@ -122,13 +123,18 @@ def run_channel(given: options.Options) -> None:
             layout = layout if given.out == "-" else replace(layout, datatype=None)
             sink = _chunk_sink(ends.enter_context(iq_writer(given.out, layout)))
 
+        def release() -> None:
+            abandoned.set()
+            if socket_in:
+                capture.stop()
+
         flowgraph = gr.top_block()
-        flowgraph.connect(*source, air, sink)
+        flowgraph.connect(source, air, sink)
         flowgraph.start()
         # For a socket, Ctrl-C is the ordinary end.
         with suppress(*[KeyboardInterrupt] * bool(socket_in)):
-            flowgraphs.wait(flowgraph, threading.TIMEOUT_MAX, before_stop=abandoned.set)
-            for error in (getattr(source[0], "error", None), sink.error):
+            flowgraphs.wait(flowgraph, threading.TIMEOUT_MAX, before_stop=release)
+            for error in (source.error, sink.error):
                 if error:
                     raise error
             if outlet:

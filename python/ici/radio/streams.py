@@ -6,7 +6,7 @@ import math
 import queue
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ import pmt
 from gnuradio import gr
 
 from .._native import kernels
+from .._native import radio as native
 from ..arrays import Samples
 from ..recordings.pipes import PAUSE_S
+from .addresses import zmq_address
 from .devices import Radio
 from .outlets import SILENCE_S, RadioLost
 from .sending import transmit
@@ -24,6 +26,7 @@ __all__ = ["Capture", "transmit"]
 
 _CLOCK_KEYS = ("rx_time", "rx_rate", "rx_freq")
 _POLL_S = 0.1
+_ZMQ_BACKLOG = 8  # messages
 #: Samples, and the values of the clock's tags on the first of them.
 _Piece = tuple[Samples, dict[str, Any]]
 
@@ -52,6 +55,33 @@ class _queue_sink(gr.sync_block):
                 return
 
 
+class _ZmqInlet:
+    """Stands in for the queue. After a pause, gr-zeromq's source is up to 0.25 s late."""
+
+    def __init__(self, radio: Radio) -> None:
+        import zmq
+
+        self._converter = native.RateConverter(radio.zmq_conversion(transmits=False))
+        self._socket, self._rest = zmq.Context().socket(zmq.PULL), b""
+        self._socket.rcvhwm, self._socket.linger = _ZMQ_BACKLOG, 0
+        try:
+            self._socket.connect(zmq_address(radio.arguments))
+        except zmq.ZMQError as error:
+            raise RuntimeError(error) from error
+
+    def get(self, timeout: float) -> _Piece:
+        while self._socket.poll(1000 * timeout):
+            data = self._rest + self._socket.recv()
+            self._rest = data[len(data) - len(data) % 8 :]
+            samples = self._converter.process(np.frombuffer(data, np.complex64, len(data) // 8))
+            if len(samples):
+                return samples, {}
+        raise queue.Empty
+
+    def close(self) -> None:
+        self._socket.context.destroy()
+
+
 class Capture:
     """Samples from a radio. An empty chunk marks an overflow or a retune.
 
@@ -63,9 +93,13 @@ class Capture:
         self, radio: Radio, duration_s: float | None = None, idle_s: float | None = None
     ) -> None:
         """It ends after `duration_s` of samples, after `idle_s` with none, or on `stop`."""
-        opened = radio.open(transmits=False)
-        self._radio, self.settings = radio, opened.settings
-        self._chain = [opened.block, *opened.converter()]
+        self._radio, self.settings, self._inlet = radio, "", None
+        if radio.kind == "zmq":
+            with radio.opening():
+                self._inlet = _ZmqInlet(radio)
+        else:
+            opened = radio.open(transmits=False)
+            self.settings, self._chain = opened.settings, [opened.block, *opened.converter()]
         self._n_wanted = round(duration_s * radio.sample_rate) if duration_s else 1 << 62
         self._idle_s = idle_s
         self._stopping = threading.Event()
@@ -94,13 +128,9 @@ class Capture:
 
         `on_pause` is called when a socket has no more for now.
         """
-        on_pause = on_pause if self._radio.kind == "zmq" else None
-        pieces: queue.Queue[_Piece] = queue.Queue(512)
-        flowgraph, sink = gr.top_block(), _queue_sink(pieces, self._stopping)
-        flowgraph.connect(*self._chain, sink)
+        on_pause = on_pause if self._inlet else None
         self._clock = kernels.StreamClock()
-        flowgraph.start()
-        try:
+        with self._running() as pieces:
             n_given = 0
             while piece := self._next(pieces, n_given, on_pause):
                 chunk, tags = piece
@@ -112,13 +142,24 @@ class Capture:
                         self._before_break = None
                 yield chunk[: max(1, self._n_wanted - n_given)]
                 n_given += len(chunk)
-        finally:
-            self._stopping.set()
-            flowgraph.stop()
-            flowgraph.wait()
+
+    @contextmanager
+    def _running(self) -> Iterator[Any]:
+        """Gives what has the pieces, to `get`."""
+        with ExitStack() as ending:
+            if self._inlet:
+                yield ending.enter_context(closing(self._inlet))
+                return
+            pieces: queue.Queue[_Piece] = queue.Queue(512)
+            flowgraph, sink = gr.top_block(), _queue_sink(pieces, self._stopping)
+            flowgraph.connect(*self._chain, sink)
+            flowgraph.start()
+            for step in (flowgraph.wait, flowgraph.stop, self._stopping.set):  # the last goes first
+                ending.callback(step)
+            yield pieces
 
     def _next(
-        self, pieces: "queue.Queue[_Piece]", n_given: int, on_pause: Callable[[], object] | None
+        self, pieces: Any, n_given: int, on_pause: Callable[[], object] | None
     ) -> _Piece | None:
         if on_pause and n_given < self._n_wanted:
             with suppress(queue.Empty):
