@@ -2,7 +2,7 @@
 """Sample formats, under their SigMF names and the other spellings that radios use."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +19,19 @@ _EXTENSIONS = {
     "c8": "ci8",
     "complex16s": "ci8",
     "complex16u": "cu8",
+    "complex32s": "ci16",
+    "complex32u": "cu16",
 }
 
 
 @dataclass(frozen=True)
 class Datatype:
-    """Interleaved I and Q. Integers span +-1."""
+    """Interleaved I and Q, or the one channel of audio. Integers span +-1."""
 
     kind: str  #: f, i or u
     bits: int
     big_endian: bool = False
+    is_real: bool = False
 
     @staticmethod
     def parse(name: str) -> "Datatype":
@@ -37,13 +40,11 @@ class Datatype:
         'ci16_le'
         """
         found = re.fullmatch(r"([a-z]{2})(\d{1,2})(?:[_-]?([lb])e)?", name.strip().lower())
-        if found and found[1] in ("rf", "ri", "ru"):
-            raise ValueError(f"datatype {name} is real-valued: CFO needs complex I and Q samples")
-        kind = _SPELLINGS.get(found[1], found[1]) if found else ""
-        widths = {"cf": (32, 64), "ci": (8, 16, 32), "cu": (8, 16, 32)}
-        if not found or int(found[2]) not in widths.get(kind, ()):
+        kind = _SPELLINGS.get(found[1], found[1]) if found else "--"
+        widths = {"f": (32, 64), "i": (8, 16, 32), "u": (8, 16, 32)}
+        if not found or kind[0] not in "cr" or int(found[2]) not in widths.get(kind[1], ()):
             raise ValueError(f"unknown datatype {name!r}: use {KNOWN}")
-        return Datatype(kind[1], int(found[2]), found[3] == "b")
+        return Datatype(kind[1], int(found[2]), found[3] == "b", kind[0] == "r")
 
     @staticmethod
     def of_file(path: Path) -> "Datatype | None":
@@ -59,14 +60,14 @@ class Datatype:
     @property
     def name(self) -> str:
         order = "" if self.bits == 8 else "_be" if self.big_endian else "_le"
-        return f"c{self.kind}{self.bits}{order}"
+        return f"{'r' if self.is_real else 'c'}{self.kind}{self.bits}{order}"
 
     @property
     def sample_bytes(self) -> int:
-        return self.bits // 4
+        return self.bits // (8 if self.is_real else 4)
 
     @property
-    def _dtype(self) -> str:
+    def dtype(self) -> str:
         return f"{'>' if self.big_endian else '<'}{self.kind}{self.bits // 8}"
 
     @property
@@ -77,24 +78,25 @@ class Datatype:
     def decode(self, data: bytes) -> Samples:
         if self.bits == 24:  # from WAV only: widened with a zero byte
             triples = np.frombuffer(data, np.uint8).reshape(-1, 3)
-            return Datatype("i", 32).decode(np.pad(triples, ((0, 0), (1, 0))).tobytes())
+            return replace(self, bits=32).decode(np.pad(triples, ((0, 0), (1, 0))).tobytes())
         with np.errstate(over="ignore", invalid="ignore"):
-            parts = np.frombuffer(data, self._dtype).astype(np.float32, copy=False)
+            parts = np.frombuffer(data, self.dtype).astype(np.float32, copy=False)
         if self.kind != "f":
             zero, scale = self._zero_and_scale
             parts = (parts - np.float32(zero)) * np.float32(1 / scale)
-        return parts.view(np.complex64)
+        return parts.astype(np.complex64) if self.is_real else parts.view(np.complex64)
 
     def view_or_encode(self, samples: Samples) -> bytes | memoryview:
         """As `encode`, but with no copy where the samples are in this form already."""
-        if np.dtype(self._dtype) == np.float32:
+        if np.dtype(self.dtype) == np.float32 and not self.is_real:
             return np.ascontiguousarray(samples, np.complex64).data
         return self.encode(samples)
 
     def encode(self, samples: Samples) -> bytes:
         parts = np.ascontiguousarray(samples, np.complex64).view(np.float32)
+        parts = parts[::2] if self.is_real else parts
         if self.kind == "f":
-            return parts.astype(self._dtype, copy=False).tobytes()
-        (zero, scale), limits = self._zero_and_scale, np.iinfo(self._dtype)
+            return parts.astype(self.dtype, copy=False).tobytes()
+        (zero, scale), limits = self._zero_and_scale, np.iinfo(self.dtype)
         levels = np.rint(np.nan_to_num(parts.astype(float)) * scale + zero)
-        return levels.clip(limits.min, limits.max).astype(self._dtype).tobytes()
+        return levels.clip(limits.min, limits.max).astype(self.dtype).tobytes()

@@ -4,7 +4,6 @@
 import mimetypes
 import os
 import shutil
-import struct
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -14,9 +13,12 @@ from typing import IO, Any
 
 from ..arrays import Samples
 from . import sigmf
-from .containers import Layout
+from .arrays import npy_header
 from .datatypes import Datatype
+from .layout import Layout
 from .pipes import widen_pipe
+from .streams import COMPRESSED_SUFFIXES
+from .wav import wav_header
 
 # Python's own table of types, which does not depend on the machine, lacks these.
 _MORE_TYPES = (
@@ -110,39 +112,6 @@ def safe_output(
         partial.unlink(missing_ok=True)
 
 
-def _wav_header(layout: Layout, n_bytes: int) -> bytes:
-    datatype, rate = layout.datatype, round(layout.sample_rate or 0)
-    assert datatype
-    if not rate or datatype.name not in ("cu8", "ci16_le", "ci32_le", "cf32_le", "cf64_le"):
-        raise ValueError("a WAV file needs --sample-rate, and one of cu8, ci16, ci32, cf32 or cf64")
-    most, width = 0xFFFFFFFF, datatype.sample_bytes
-    fields = (
-        3 if datatype.kind == "f" else 1,
-        2,
-        rate,
-        min(most, rate * width),
-        width,
-        datatype.bits,
-    )
-    return struct.pack(
-        "<4sI8sIHHIIHH4sI",
-        b"RIFF",
-        min(most, n_bytes + 36),
-        b"WAVEfmt ",
-        16,
-        *fields,
-        b"data",
-        min(most, n_bytes),
-    )
-
-
-def _npy_header(layout: Layout, n_bytes: int) -> bytes:
-    if layout.datatype != Datatype("f", 32):
-        raise ValueError("a .npy file is written as cf32: leave --datatype out")
-    fields = f"{{'descr': '<c8', 'fortran_order': False, 'shape': ({n_bytes // 8},)}}"
-    return b"\x93NUMPY\x01\x00\x76\x00" + fields.ljust(0x75).encode() + b"\n"
-
-
 @contextmanager
 def iq_writer(
     target: str | Path,
@@ -159,9 +128,13 @@ def iq_writer(
     if path.suffix.lower() == ".sigmf":
         raise ValueError(f"SigMF archives are not written: name the output {path.stem}{sigmf.DATA}")
     refuse_other_type(target, "samples")
+    if path.suffix.lower() in (*COMPRESSED_SUFFIXES, ".mat", ".csv"):
+        raise ValueError(
+            f"{path.suffix} files are not written: name the output .cf32, .wav or {sigmf.DATA}"
+        )
     datatype = layout.datatype or Datatype.of_file(path) or Datatype("f", 32)
     layout = replace(layout, datatype=datatype)
-    make_header = {".wav": _wav_header, ".npy": _npy_header}.get(path.suffix.lower())
+    make_header = {".wav": wav_header, ".npy": npy_header}.get(path.suffix.lower())
     n_written = 0
 
     def has_samples() -> bool:
@@ -187,7 +160,7 @@ def iq_writer(
                 data.flush()
 
         yield write
-        if make_header:
+        if make_header and not is_pipe:
             n_bytes = data.tell() - header_len
             data.seek(0)
             data.write(make_header(layout, n_bytes))
