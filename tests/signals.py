@@ -42,6 +42,14 @@ def resample(x, ppm):
     )
 
 
+def room(rng, rate, reverberation_s, direct_db):
+    """A direct path, and from 3 ms on a tail that falls by 60 dB in `reverberation_s`."""
+    times = np.arange(int(reverberation_s * rate)) / rate
+    tail = rng.standard_normal(len(times)) * 1e-3 ** (times / reverberation_s) * (times > 0.003)
+    tail *= 10 ** (-direct_db / 20) / np.linalg.norm(tail)
+    return np.r_[1, tail[1:]]
+
+
 def air(
     rng,
     frames,

@@ -12,13 +12,16 @@ import numpy as np
 from . import estimators, theory
 from ._native import kernels
 from .arrays import Samples, require, require_fft_len
+from .chunks import conversion, converted, cut, finite, without_tones
+from .identify import Geometry
 
 WIFI_RATE = 20e6
 _PREAMBLE = kernels.preamble(64)
 _BURST_LEN = 480  # the preamble and two symbols, which every 802.11 OFDM frame has
 _KEPT_LEN = 2048  # more than the finder ever lags
-_ROUNDING_DB = -100
-_WEAKEST_TONE_DB = -20  # a weaker one biases no estimate by a hundredth of a spacing
+N_DEVIATIONS = 3  #: standard ones, in a stated uncertainty
+# Echoes, images and other cells bias a prefix's phase: by 0.007 on real LTE from a HackRF.
+_PREFIX_BIAS = 0.012
 
 #: For each method: its range, and what it does with a burst.
 _WIFI_METHODS: dict[str, tuple[float, Callable[[Samples], float | None]]] = {
@@ -43,6 +46,9 @@ class Measurement:
     cfo: float
     snr_db: float
     weight: float  #: one over the variance, up to a factor
+    uncertainty: float | None = None  #: in spacings; the truth is within it
+    whole_range: float | None = None  #: if the whole spacings were found, how far they were sought
+    cell_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -67,9 +73,9 @@ class Survey:
         return float(self.fft_len / self.resampling)
 
     def measure(self, chunks: Iterable[Samples]) -> Iterator[Measurement]:
-        chunks = _without_tones(chunks)
         if self.resampling != 1:
-            chunks = _resampled(chunks, self.resampling)
+            chunks = converted(chunks, conversion(float(1 / self.resampling)))
+        chunks = without_tones(chunks)
         for found in self._bursts(chunks) if self.is_bursty else self._segments(chunks):
             yield replace(
                 found,
@@ -102,14 +108,19 @@ class Survey:
     def _segments(self, chunks: Iterable[Samples]) -> Iterator[Measurement]:
         estimator = kernels.PrefixEstimator(self.fft_len, self.cp_lens)
         stride = math.ceil(self.n_symbols / len(self.cp_lens)) * estimator.period
-        for start, segment in _cut(chunks, stride, self.fft_len):
-            found = estimator.estimate_blind(np.nan_to_num(segment, posinf=0, neginf=0))
+        for start, segment in cut(chunks, stride, self.fft_len):
+            found = estimator.estimate_blind(finite(segment))
             # A real-valued signal correlates at an angle of 0 whatever its offset.
             if found and found[3] and segment.imag.any():
                 cfo, timing, coherence, _ = found
                 snr_db = 10 * math.log10(coherence / max(1 - coherence, 1e-6))
                 weight = len(segment) / float(theory.cyclic_prefix_variance(min(snr_db, 30), 1))
-                yield Measurement(start + timing, len(segment) - timing, cfo, snr_db, weight)
+                n_products = len(segment) * sum(self.cp_lens) / estimator.period
+                variance = theory.cyclic_prefix_variance(min(snr_db, 30), n_products)
+                uncertainty = _PREFIX_BIAS + N_DEVIATIONS * math.sqrt(variance)
+                yield Measurement(
+                    start + timing, len(segment) - timing, cfo, snr_db, weight, uncertainty
+                )
 
     def summarise(self, found: list[Measurement]) -> tuple[float, float]:
         """The typical offset, and the spread about it. Bursts may be from several radios."""
@@ -120,6 +131,16 @@ class Survey:
         deviations = self.wrap(offsets - mean)
         typical = self.wrap(mean + np.median(deviations)) if self.is_bursty else mean
         return float(typical), float(np.std(deviations))
+
+    def uncertainty(self, found: list[Measurement]) -> float | None:
+        """Of the typical offset. None for bursts, which may be from several radios."""
+        if self.is_bursty:
+            return None
+        scatter = N_DEVIATIONS * self.summarise(found)[1]
+        each = max(
+            scatter, float(np.median([row.uncertainty or 0 for row in found])) - _PREFIX_BIAS
+        )
+        return _PREFIX_BIAS + each / math.sqrt(len(found))
 
     def wrap(self, cfo: np.ndarray | float) -> np.ndarray:
         return (np.asarray(cfo) + self.range) % (2 * self.range) - self.range
@@ -184,44 +205,17 @@ def plan(
     )
 
 
+def plan_for(geometry: Geometry, method: str | None = None, n_symbols: int | None = None) -> Survey:
+    """For a signal whose sizes were measured, and need not be whole."""
+    if geometry.has_wifi_preambles:
+        return plan("wifi", WIFI_RATE * geometry.fft_len / 64, method=method)
+    fft_len = 2 * math.ceil(geometry.fft_len / 2 - 0.01)
+    resampling = _ratio(fft_len, geometry.fft_len)
+    mean_cp_len = Fraction(geometry.cp_len * resampling).limit_denominator(8)
+    ends = [round(mean_cp_len * count) for count in range(mean_cp_len.denominator + 1)]
+    cp_lens = tuple(max(1, each) for each in np.diff(ends).tolist())
+    return replace(plan(None, None, fft_len, cp_lens, method, n_symbols), resampling=resampling)
+
+
 def _ratio(wanted_rate: float, sample_rate: float) -> Fraction:
     return Fraction(wanted_rate / sample_rate).limit_denominator(2000)
-
-
-def _without_tones(chunks: Iterable[Samples]) -> Iterator[Samples]:
-    """Bands stay: a signal may be narrow itself."""
-    cleanup = kernels.Cleanup(True, _WEAKEST_TONE_DB, 0, False, hold_len=8192)
-    for chunk in itertools.chain(chunks, [None]):
-        levels_db = [spur["level_dbfs"] for spur in cleanup.interference()["spurs"]]
-        cleaned = cleanup.flush() if chunk is None else cleanup.process(chunk)
-        levels_db += [spur["level_dbfs"] for spur in cleanup.interference()["spurs"]]
-        if levels_db:  # what rounding leaves of a pure tone repeats, and would pass for a signal
-            cleaned[np.abs(cleaned) < 10 ** ((max(levels_db) + _ROUNDING_DB) / 20)] = 0
-        if len(cleaned):
-            yield cleaned
-
-
-def _cut(chunks: Iterable[Samples], stride: int, overlap: int) -> Iterator[tuple[int, Samples]]:
-    """Segments and their starts. The last takes in what would be too short by itself."""
-    start, parts, n_held = 0, [], 0
-    for chunk in chunks:
-        parts.append(chunk)
-        n_held += len(chunk)
-        while n_held >= stride + stride // 2 + overlap:
-            held = np.concatenate(parts) if len(parts) > 1 else parts[0]
-            yield start, held[: stride + overlap]
-            start, parts, n_held = start + stride, [held[stride:]], n_held - stride
-    if parts:
-        yield start, np.concatenate(parts)
-
-
-def _resampled(chunks: Iterable[Samples], ratio: Fraction) -> Iterator[Samples]:
-    """Each piece is resampled with a margin on both sides, so the joins are exact."""
-    from scipy import signal
-
-    up, down = ratio.numerator, ratio.denominator
-    margin = down * math.ceil(12 / up + 12 / down)
-    stride, skip = down * math.ceil(200_000 / down), margin * up // down
-    silence = [np.zeros(margin, np.complex64)]
-    for _, piece in _cut(itertools.chain(silence, chunks, silence), stride, 2 * margin):
-        yield signal.resample_poly(piece, up, down)[skip:-skip].astype(np.complex64)
