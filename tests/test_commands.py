@@ -120,7 +120,7 @@ def test_link(here, rng):
         ("rx --in sent --datatype cf32 --out sent", "overwrite"),
         ("rx --in sent --datatype cf32 --out - --json", "standard output"),
         ("rx --out got", "input"),
-        ("estimate sent --datatype cf32", "--preset"),
+        ("estimate sent --datatype cf32 --fft-len 64", "--cp-len"),
         ("estimate sent --datatype cf32 --preset lte", "--sample-rate"),
         ("estimate sent --datatype cf32 --preset lte --rate 1,92M", "1.92MHz"),
         ("estimate sent --datatype cf32 --preset dab --rate 2.048M --method moose", "preamble"),

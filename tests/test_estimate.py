@@ -63,10 +63,8 @@ def test_real_lte(captures, name):
         "estimate --preset lte --sample-rate 1.92MHz --freq 1815M --json", captures[name]["path"]
     )
     found = json_lines(done.out)
-    assert found and all(
-        abs((row["cfo"] - captures[name]["cfo"] + 0.5) % 1 - 0.5) <= 0.01 for row in found
-    )
-    assert found[0]["range"] == 0.5 and "modulo one spacing" in done.err and "ppm" in done.err
+    assert found and all(abs(row["cfo"] - captures[name]["cfo"]) <= 0.005 for row in found)
+    assert found[0]["range"] == 20 and "whole offset" in done.err and "ppm" in done.err
 
 
 def test_real_recording_of_something_else(captures):

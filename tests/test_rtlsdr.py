@@ -86,7 +86,7 @@ def test_estimate_at_the_presets_rate(rng, rtlsdr):
     rate, frequency = tuned(done)
     assert rate == pytest.approx(2.048e6, abs=1)
     whole_hz = 200 + AIR_HZ - frequency
-    assert median_cfo_hz(done) == pytest.approx((whole_hz + 500) % 1000 - 500, abs=10)
+    assert median_cfo_hz(done) == pytest.approx(whole_hz, abs=10)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__, doctor
-from . import channel, compare, estimate, receive, simulate, transmit
+from . import calibrate, channel, compare, estimate, receive, simulate, transmit
 from .options import Parser
 from .output import note
 
@@ -19,7 +19,7 @@ def make_parser() -> Parser:
     parser = Parser(prog="gr_ici", description="OFDM that survives carrier frequency offset.")
     parser.add_argument("--version", action="version", version=f"gr-ici {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (simulate, transmit, receive, channel, estimate, compare, doctor):
+    for module in (simulate, transmit, receive, channel, estimate, calibrate, compare, doctor):
         module.add_commands(commands)
     return parser
 

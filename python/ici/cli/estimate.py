@@ -1,41 +1,46 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_ici estimate."""
 
-import io
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import survey
-from .._native import kernels
-from ..arrays import Samples
+from .. import identify, survey
+from ..arrays import Reals, Samples
+from ..cells.survey import SPACINGS_HZ, CellSurvey
+from ..chunks import peek, unbroken
+from ..radio.spans import with_prefix
 from ..recordings import (
-    Recording,
     iq_writer,
     open_recording,
     refuse_other_type,
     refuse_overwrite,
     require_writable,
-    safe_output,
     sigmf,
 )
+from ..recordings.containers import plain_name
+from . import estimate_outputs as outputs
 from . import options
 from .inputs import SampleInput
 from .output import describe_offset, note, offset_fields, print_json
 
 #: What a radio runs at unless told: the lowest rate of each standard.
-_PRESET_RATES = {"wifi": survey.WIFI_RATE, "lte": 1.92e6, "dab": 2.048e6}
+PRESET_RATES = {"wifi": survey.WIFI_RATE, "lte": 1.92e6, "dab": 2.048e6}
 _COLUMNS = {
     "start": "{:>12}",
     "cfo": "{:>+12.4f}",
     "cfo_hz": "{:>+12.1f}",
     "cfo_ppm": "{:>+12.2f}",
     "snr_db": "{:>12.1f}",
+}
+_LACKS = {
+    "lte": "no cell's synchronisation signals were found",
+    "dab": "the edges of the band do not show",
 }
 
 
@@ -47,7 +52,7 @@ def add_commands(commands: Any) -> None:
     parser = options.add_command(commands, "estimate", run_estimate)
     add = parser.add_argument
     add("input", nargs="?", metavar="IQ", help="a recording; - is standard input")
-    add("--preset", type=str.lower, choices=tuple(_PRESET_RATES))
+    add("--preset", type=str.lower, choices=tuple(PRESET_RATES), help="(found from the signal)")
     add("--fft-len", type=int, metavar="N", help="for any other OFDM signal")
     add(
         "--cp-len",
@@ -73,26 +78,150 @@ def add_commands(commands: Any) -> None:
         help="write SigMF annotations (NAME.cfo.sigmf-meta, beside the recording)",
     )
     options.add_signal_options(parser, receives=True)
+    options.add_placing_options(parser, has_link=False)
 
 
 def run_estimate(given: options.Options) -> None:
     """Measure the CFO of Wi-Fi, LTE, DAB or any other OFDM signal."""
     require_writable(given.corrected)
     refuse_other_type(given.corrected, "samples")
-    is_socket = (given.device or "").startswith("zmq")  # its sender has chosen the rate
-    source = SampleInput(given, None if is_socket else _PRESET_RATES.get(given.preset))
+    source = open_source(given)
     _estimate(given, source)
     if source.n_breaks:
         note(f"{source.n_breaks} overflows or retunes: samples are missing there")
     source.raise_if_lost()
 
 
-def _estimate(given: options.Options, source: SampleInput) -> None:
-    layout = source.layout
+def open_source(given: options.Options) -> SampleInput:
+    is_socket = (given.device or "").startswith("zmq")  # its sender has chosen the rate
+    return SampleInput(given, None if is_socket else PRESET_RATES.get(given.preset))
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """What is measured, and how."""
+
+    plan: survey.Survey
+    preset: str | None
+    samples_per_spacing: float
+    cp_lens: tuple[int, ...] | None = None  #: if they are not the preset's usual ones
+    more_fields: dict[str, Any] = field(default_factory=dict)
+
+
+def _named_signal(given: options.Options, sample_rate: float | None) -> _Signal:
     plan = survey.plan(
-        given.preset, layout.sample_rate, given.fft_len, given.cp_len, given.method, given.symbols
+        given.preset, sample_rate, given.fft_len, given.cp_len, given.method, given.symbols
     )
-    base = source.files[-1] if source.files else Path("capture")
+    is_by_rate = given.preset in SPACINGS_HZ and sample_rate and not given.fft_len
+    exact_len = (
+        sample_rate / SPACINGS_HZ[given.preset]
+        if sample_rate and is_by_rate
+        else plan.samples_per_spacing
+    )
+    return _Signal(plan, given.preset, exact_len, given.cp_len)
+
+
+def _found_signal(
+    given: options.Options, first: Samples, sample_rate: float | None
+) -> _Signal | None:
+    if not (geometry := identify.identify(first, sample_rate)):
+        return None
+    standard, fft_len = geometry.standard, round(geometry.fft_len, 2)
+    preset = standard.preset if standard else None
+    # LTE's first prefix of each seven is longer than the rest.
+    is_uneven = preset == "lte" and geometry.cp_len < geometry.fft_len / 8
+    cp_len = round(geometry.fft_len * 144 / 2048 if is_uneven else geometry.cp_len)
+    fields = {
+        "fft_len": fft_len if fft_len % 1 else int(fft_len),
+        "cp_len": cp_len,
+        "standard": standard and standard.name,
+    }
+    spacing = f", {with_prefix(sample_rate / fft_len, 'Hz')} apart" if sample_rate else ""
+    note(
+        f"found OFDM: {fft_len:g} carriers{spacing}, with a prefix of {cp_len}"
+        + (f". That fits {standard.name}" if standard else "")
+    )
+    plan = survey.plan_for(geometry, given.method, given.symbols)
+    return _Signal(plan, preset, geometry.fft_len, None if is_uneven else (cp_len,), fields)
+
+
+class _Tuning:
+    """The measurements at one centre frequency."""
+
+    def __init__(
+        self, signal: _Signal, source: SampleInput, start: int, n_symbols: int | None
+    ) -> None:
+        self._signal, self._source, self.centre_hz = signal, source, source.centre_hz(start)
+        self._rows: list[survey.Measurement] = []
+        self._cells = (
+            CellSurvey(
+                signal.preset, signal.samples_per_spacing, self.centre_hz, signal.cp_lens, n_symbols
+            )
+            if signal.preset and signal.preset in SPACINGS_HZ
+            else None
+        )
+
+    def measure(self, start: int, chunks: Iterable[Samples]) -> Iterator[dict[str, Any]]:
+        for row in (self._cells or self._signal.plan).measure(chunks):
+            self._rows.append(replace(row, start=start + row.start))
+            yield self.record_of(self._rows[-1])
+
+    @property
+    def rows(self) -> list[survey.Measurement]:
+        """Those of the total offset, if there are any."""
+        return [row for row in self._rows if row.whole_range] or self._rows
+
+    def in_units(self, cfo: float) -> dict[str, float]:
+        rate = self._source.layout.sample_rate
+        return offset_fields(cfo, self._signal.samples_per_spacing, rate, self.centre_hz)
+
+    def record_of(self, row: survey.Measurement) -> dict[str, Any]:
+        optional = {"uncertainty": row.uncertainty, "cell_id": row.cell_id}
+        return {
+            "start": row.start,
+            **self.in_units(row.cfo),
+            "range": row.whole_range or self._signal.plan.range,
+            "snr_db": row.snr_db,
+            **{key: value for key, value in optional.items() if value is not None},
+            **self._signal.more_fields,
+        }
+
+    def offsets(self) -> Reals:
+        plan, offsets = self._signal.plan, np.array([row.cfo for row in self.rows])
+        if self.rows[0].whole_range or plan.range != 0.5:
+            return offsets
+        typical = plan.summarise(self.rows)[0]  # a wrap at +-0.5 would shift every carrier by one
+        return typical + plan.wrap(offsets - typical)
+
+    def summary(self) -> str:
+        plan, count = self._signal.plan, f"from {len(self.rows)} measurements"
+        if self._cells and (verdict := self._cells.verdict()):
+            offset = describe_offset(self.in_units(verdict.cfo))
+            return (
+                f"CFO {offset}, {self._within(verdict.cfo_uncertainty)}, {count} "
+                f"of {verdict.name}.\nThis is the whole offset, sought over "
+                f"+-{self._cells.range:g} spacings."
+            )
+        (typical, spread), uncertainty = plan.summarise(self.rows), plan.uncertainty(self.rows)
+        text = f"CFO {describe_offset(self.in_units(typical))}, " + (
+            f"{self._within(uncertainty)}, {count}."
+            if uncertainty
+            else f"{count} with a spread of {spread:.4f}."
+        )
+        if plan.range == 0.5:
+            lack = _LACKS.get(self._signal.preset or "", "the method cannot see whole spacings")
+            return f"{text}\nThis holds only modulo one spacing: {lack}."
+        return text + f"\nThis holds only modulo {2 * plan.range:g} spacings." * (plan.range < 16)
+
+    def _within(self, uncertainty: float) -> str:
+        hertz = self.in_units(uncertainty).get("cfo_hz")
+        return f"to within {uncertainty:.4f} spacings" + (f" ({hertz:.3g} Hz)" if hertz else "")
+
+
+def _estimate(given: options.Options, source: SampleInput) -> None:
+    layout, is_blind = source.layout, not (given.preset or given.fft_len or given.cp_len)
+    signal = None if is_blind else _named_signal(given, layout.sample_rate)
+    base = plain_name(source.files[-1]) if source.files else Path("capture")
     plot = None if given.plot is None else Path(given.plot or f"{base.stem}.cfo.png")
     meta = (
         None
@@ -104,55 +233,68 @@ def _estimate(given: options.Options, source: SampleInput) -> None:
         raise ValueError("the table needs standard output: give --corrected a file")
     refuse_overwrite(source.files, [plot, meta, given.corrected])
 
-    def record_of(found: survey.Measurement) -> dict[str, Any]:
-        offset = offset_fields(
-            found.cfo, plan.samples_per_spacing, layout.sample_rate, layout.frequency_hz
-        )
-        return {"start": found.start, **offset, "range": plan.range, "snr_db": found.snr_db}
-
     with ExitStack() as cleanup:
         chunks: Iterable[Samples] = cleanup.enter_context(closing(source.chunks()))
-        spool = None
-        if (meta or given.corrected) and not (source.recording and source.recording.n_samples):
+        recording, spool = source.recording, None
+        if (meta or given.corrected) and (not recording or recording.pipe):
             # A pipe or a radio cannot be read twice.
             spool = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "spool.cf32")
             chunks = _saved(chunks, spool)
-        measurements = _print_each(plan.measure(chunks), record_of, given.json)
-        if not measurements:
+        chunks = source.placing.signal_in(chunks)
+        if is_blind:
+            first, chunks = peek(chunks, identify.N_SAMPLES)
+            signal = _found_signal(given, first, layout.sample_rate)
+        tunings = _measure(given, signal, source, chunks) if signal else []
+        if not signal or not tunings:
             note(
                 f"no {given.preset or 'OFDM'} signal found in {source.name}: check the "
                 "datatype, the sample rate, and that it has both I and Q"
             )
             return
-
-        typical, spread = plan.summarise(measurements)
-        summary = (
-            f"CFO {describe_offset(record_of(replace(measurements[0], cfo=typical)))}, from "
-            f"{len(measurements)} measurements with a spread of {spread:.4f}."
-        )
-        if plan.range == 0.5:
-            summary += "\nThis holds only modulo one spacing: the method cannot see whole spacings."
-        elif plan.range < 16:
-            summary += f"\nThis holds only modulo {2 * plan.range:g} spacings."
-        (note if given.json else print)(summary)
-
-        recording = (
-            open_recording(spool, None, layout.sample_rate, layout.frequency_hz)
-            if spool
-            else source.recording
-        )
-        offsets = np.array([found.cfo for found in measurements])
-        if plan.range == 0.5:  # a wrap at +-0.5 would shift every carrier by one
-            offsets = typical + plan.wrap(offsets - typical)
-        starts = [found.start for found in measurements]
-        if plot:
-            _plot(plot, starts, offsets, layout.sample_rate, plan.samples_per_spacing)
-        if recording and given.corrected:
-            _write_corrected(recording, given.corrected, starts, offsets / plan.samples_per_spacing)
-        if recording and meta:
-            _annotate(
-                recording, meta, [_annotation(found, record_of(found)) for found in measurements]
+        for tuning in tunings:
+            at = (
+                f"At {with_prefix(tuning.centre_hz, 'Hz')}: "
+                if len(tunings) > 1 and tuning.centre_hz
+                else ""
             )
+            (note if given.json else print)(at + tuning.summary())
+
+        if spool:
+            recording = open_recording(spool, None, layout.sample_rate, layout.frequency_hz)
+            recording.layout.captures = layout.captures
+        pairs = sorted(
+            (row.start, offset)
+            for each in tunings
+            for row, offset in zip(each.rows, each.offsets(), strict=True)
+        )
+        starts, offsets = [start for start, _ in pairs], np.array([offset for _, offset in pairs])
+        if plot:
+            outputs.plot(plot, starts, offsets, layout.sample_rate, signal.samples_per_spacing)
+        if recording and given.corrected:
+            outputs.write_corrected(
+                recording, given.corrected, starts, offsets / signal.samples_per_spacing
+            )
+        if recording and meta:
+            notes = [
+                outputs.annotation(row, each.record_of(row))
+                for each in tunings
+                for row in each.rows
+            ]
+            outputs.annotate(recording, meta, notes)
+
+
+def _measure(
+    given: options.Options, signal: _Signal, source: SampleInput, chunks: Iterable[Samples]
+) -> list[_Tuning]:
+    """Prints each measurement as it is made."""
+    tunings: dict[float | None, _Tuning] = {}
+    show = print_json if given.json else _table_printer()
+    for start, stretch in unbroken(chunks):
+        if (centre_hz := source.centre_hz(start)) not in tunings:
+            tunings[centre_hz] = _Tuning(signal, source, start, given.symbols)
+        for record in tunings[centre_hz].measure(start, stretch):
+            show(record)
+    return [tuning for tuning in tunings.values() if tuning.rows]
 
 
 def _saved(chunks: Iterable[Samples], path: Path) -> Iterator[Samples]:
@@ -162,79 +304,13 @@ def _saved(chunks: Iterable[Samples], path: Path) -> Iterator[Samples]:
             yield chunk
 
 
-def _print_each(
-    measurements: Iterable[survey.Measurement], record_of: Any, as_json: bool
-) -> list[survey.Measurement]:
-    printed: list[survey.Measurement] = []
-    for found in measurements:
-        record = record_of(found)
-        columns = [key for key in _COLUMNS if key in record]
-        if as_json:
-            print_json(record)
-        else:
-            if not printed:
-                print("".join(f"{key:>12}" for key in columns))
-            print("".join(_COLUMNS[key].format(record[key]) for key in columns))
-        printed.append(found)
-    return printed
+def _table_printer() -> Callable[[Any], None]:
+    shown: list[str] = []
 
+    def show(record: dict[str, Any]) -> None:
+        if (columns := [key for key in _COLUMNS if key in record]) != shown:
+            shown[:] = columns
+            print("".join(f"{key:>12}" for key in columns))
+        print("".join(_COLUMNS[key].format(record[key]) for key in columns))
 
-def _plot(
-    path: Path, starts: list[int], offsets: np.ndarray, sample_rate: float | None, fft_len: float
-) -> None:
-    from ..lab import plotting
-
-    figure, (axes,) = plotting.panels(1)
-    axes.plot(np.array(starts) / (sample_rate or 1), offsets, ".")
-    axes.set(xlabel="Time (s)" if sample_rate else "Sample", ylabel="CFO (spacings)")
-    if sample_rate:
-        spacing_hz = sample_rate / fft_len
-        axes.secondary_yaxis(
-            "right", functions=(lambda cfo: cfo * spacing_hz, lambda hz: hz / spacing_hz)
-        ).set_ylabel("CFO (Hz)")
-    image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:].lower() or "png")
-    with safe_output(path) as out:
-        out.write(image.getvalue())
-    note(f"wrote {path}")
-
-
-def _write_corrected(
-    recording: Recording, target: str, starts: list[int], turns_per_sample: np.ndarray
-) -> None:
-    """Each offset holds from its start to the next; the first also before its start."""
-    scale = 64  # any FFT length serves to turn cycles into spacings
-    rotator, position, upcoming = kernels.Rotator(scale, -scale * turns_per_sample[0]), 0, 0
-    with iq_writer(target, replace(recording.layout, datatype=None)) as write:
-        for chunk in recording.chunks():
-            done = 0
-            while upcoming < len(starts) and starts[upcoming] < position + len(chunk):
-                write(rotator.process(chunk[done : starts[upcoming] - position]))
-                rotator.set_cfo(-scale * turns_per_sample[upcoming])
-                done, upcoming = starts[upcoming] - position, upcoming + 1
-            write(rotator.process(chunk[done:]))
-            position += len(chunk)
-    note(f"wrote {target}")
-
-
-def _annotation(found: survey.Measurement, record: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "core:sample_start": found.start,
-        "core:sample_count": found.length,
-        "core:label": f"CFO {found.cfo:+.4f}",
-        "core:comment": describe_offset(record),
-        **{f"ici:{key}": value for key, value in record.items() if key != "start"},
-    }
-
-
-def _annotate(recording: Recording, path: Path, annotations: list[dict[str, Any]]) -> None:
-    """SigMF can point only at a file in its own folder. Elsewhere, the samples are copied."""
-    data, meta = recording.files[-1], sigmf.sibling(path, sigmf.META)
-    if recording.is_plain and data.resolve().parent == meta.resolve().parent:
-        with safe_output(meta) as out:
-            out.write(sigmf.metadata(recording.layout, annotations, data.name))
-    else:
-        with iq_writer(meta, replace(recording.layout, datatype=None), annotations) as write:
-            for chunk in recording.chunks():
-                write(chunk)
-    note(f"wrote {meta}")
+    return show

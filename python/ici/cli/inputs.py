@@ -6,10 +6,12 @@ from collections.abc import Callable, Generator, Iterator
 
 from ..arrays import Samples
 from ..radio import Capture, RadioLost
+from ..radio.spans import with_prefix
 from ..recordings import open_recording
-from ..recordings.containers import Layout
+from ..recordings.layout import Layout
 from .options import Options, radio, refuse_ppm_without_radio
 from .output import note, progress_bar
+from .placing import Placing
 from .units import warn_of_bare_numbers
 
 
@@ -25,19 +27,33 @@ class SampleInput:
         self._loss: RadioLost | None = None
         if options.input is not None:
             self.recording = open_recording(
-                options.input, options.datatype, options.sample_rate, options.frequency_hz
+                options.input,
+                options.datatype,
+                options.sample_rate,
+                options.frequency_hz,
+                allows_audio=bool(options.frequency_hz or getattr(options, "shift_hz", None)),
             )
             self.name, self.layout, self.files = (
                 self.recording.name,
                 self.recording.layout,
                 self.recording.files,
             )
-            warn_of_bare_numbers(options)
         else:
             device = radio(options, default_radio_rate)
             self._capture = Capture(device, options.duration, options.idle_timeout)
             self.name, self.files = device.device, []
             self.layout = Layout(sample_rate=device.sample_rate, frequency_hz=device.frequency_hz)
+        self.is_audio = bool(self.layout.datatype and self.layout.datatype.is_real)
+        self.placing = Placing.of(options, self.layout)
+        if self.is_audio and getattr(options, "shift_hz", None) is None:
+            self.layout.frequency_hz, self.layout.captures = None, []  # --freq was the shift
+        if self.recording:
+            warn_of_bare_numbers(options, self.is_audio)
+
+    def centre_hz(self, position: int = 0) -> float | None:
+        """The signal's, on the air."""
+        frequency_hz = self.layout.frequency_at(position)
+        return frequency_hz + self.placing.shift_hz if frequency_hz else None
 
     def chunks(
         self, on_pause: Callable[[], object] | None = None
@@ -46,10 +62,28 @@ class SampleInput:
         if self.recording is None:
             yield from self._radio_chunks(on_pause)
             return
+        position = 0
         with progress_bar(self.recording.n_samples, "S") as progress:
             for chunk in self.recording.chunks(on_pause):
+                if not position:
+                    self._note_origins()
                 progress.update(len(chunk))
-                yield chunk
+                first, position, done = position, position + len(chunk), 0
+                for retune in self.layout.retunes(first, position):
+                    if retune > first + done:
+                        yield chunk[done : retune - first]
+                    yield chunk[:0]
+                    done = retune - first
+                yield chunk[done:]
+
+    def _note_origins(self) -> None:
+        names = {"sample_rate": ("sample rate", "S/s"), "frequency_hz": ("frequency", "Hz")}
+        if told := [
+            f"{names[key][0]} {with_prefix(value, names[key][1])}, from {origin}"
+            for key, origin in self.layout.origins.items()
+            if (value := getattr(self.layout, key))
+        ]:
+            note("; ".join(told))
 
     def time_at(self, position: int) -> float | None:
         return self._capture.time_at(position) if self.recording is None else None

@@ -325,7 +325,20 @@ def add_recording_options(add: Callable[..., object]) -> None:
         dest="frequency_hz",
         type=hertz,
         metavar="HZ",
-        help="the centre frequency, such as 2.45G",
+        help="the centre frequency, such as 2.45G; in mono audio, the signal's",
+    )
+
+
+def add_placing_options(parser: Parser, has_link: bool) -> None:
+    add = parser.add_argument_group("where the signal lies in the samples").add_argument
+    if has_link:
+        add("--link-rate", type=hertz, metavar="RATE", help="the link's own (the sample rate)")
+    add(
+        "--shift",
+        dest="shift_hz",
+        type=signed_hertz,
+        metavar="HZ",
+        help="its centre above the recording's (0; in mono audio, --freq)",
     )
 
 
