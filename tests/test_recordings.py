@@ -15,7 +15,7 @@ import pytest
 import sigmf
 from gnuradio.ici.cli import options
 from gnuradio.ici.recordings import Datatype, iq_writer, open_recording
-from gnuradio.ici.recordings.containers import Layout
+from gnuradio.ici.recordings.layout import Layout
 from harness import gr_ici, refusal
 from hypothesis import example, given
 from hypothesis import strategies as st

@@ -111,6 +111,8 @@ def run_channel(given: options.Options) -> None:
             source = _chunk_source(capture.chunks())
         else:
             recording = SampleInput(given)
+            if recording.is_audio:
+                raise ValueError(f"{given.input} is mono audio: channel needs both I and Q")
             refuse_overwrite(recording.files, [None if socket_out else given.out])
             source, layout = _chunk_source(recording.chunks()), recording.layout
         abandoned, outlet = threading.Event(), None

@@ -7,15 +7,20 @@ from typing import Any
 from .._native import kernels
 from ..config import LinkConfig
 from ..packets import Report, Tally
-from ..recordings.containers import Layout
 from . import options
+from .inputs import SampleInput
 from .output import describe_tally, offset_fields
 
 WIFI_BANDWIDTHS_HZ = (20e6, 10e6, 5e6)
 _WIFI_FFT_LEN = 64
 _WIFI_SETTINGS = ("estimator", "max_cfo", "threshold", "report_channel")
 _WIFI_ONLY = ("bandwidth", "pcap")
-_LINK_ONLY = (*(f.name for f in fields(LinkConfig) if f.name not in _WIFI_SETTINGS), "seed", "save")
+_LINK_ONLY = (
+    *(f.name for f in fields(LinkConfig) if f.name not in _WIFI_SETTINGS),
+    "seed",
+    "save",
+    "link_rate",
+)
 
 
 def refuse_misplaced_options(given: options.Options) -> None:
@@ -41,16 +46,17 @@ def wifi_bandwidth_hz(asked_hz: float | None, sample_rate: float | None) -> floa
 
 def radio_rate(given: options.Options) -> float | None:
     """What a radio runs at unless told."""
-    return wifi_bandwidth_hz(given.bandwidth, None) if given.preset else None
+    return wifi_bandwidth_hz(given.bandwidth, None) if given.preset else given.link_rate
 
 
 class LinkFrames:
     advice = "check the datatype, the sample rate and the link options"
 
-    def __init__(self, given: options.Options, layout: Layout) -> None:
-        config = options.link_config(given)
-        self.receiver = kernels.FrameReceiver(config)
-        self.layout, self.samples_per_spacing = layout, float(config.fft_len)
+    def __init__(self, given: options.Options, source: SampleInput) -> None:
+        self.config = options.link_config(given)
+        self.receiver = kernels.FrameReceiver(self.config)
+        self._source, self.samples_per_spacing = source, float(self.config.fft_len)
+        self.sample_rate = source.placing.link_rate or source.layout.sample_rate
         self.tally = Tally(given.seed)
 
     def add(self, report: Report) -> None:
@@ -58,7 +64,7 @@ class LinkFrames:
 
     def more_fields(self, report: Report) -> dict[str, Any]:
         """What a frame's JSON object has beyond the report."""
-        return self._in_units(report["cfo"])
+        return self._in_units(report["cfo"], report["start"])
 
     @property
     def n_sent(self) -> int:
@@ -71,16 +77,18 @@ class LinkFrames:
     def summary(self, is_live: bool = False) -> str:
         return describe_tally(self.tally, self._in_units(1), is_live)
 
-    def _in_units(self, cfo: float) -> dict[str, float]:
-        return offset_fields(
-            cfo, self.samples_per_spacing, self.layout.sample_rate, self.layout.frequency_hz
-        )
+    def _in_units(self, cfo: float, position: int | None = None) -> dict[str, float]:
+        """With no position, ppm are given only if there is one frequency."""
+        is_mixed = position is None and self._source.layout.retunes(0, 1 << 62)
+        centre_hz = None if is_mixed else self._source.centre_hz(position or 0)
+        return offset_fields(cfo, self.samples_per_spacing, self.sample_rate, centre_hz)
 
 
 class WifiFrames:
     advice = "check the datatype, the sample rate and --bandwidth"
 
-    def __init__(self, given: options.Options, layout: Layout) -> None:
+    def __init__(self, given: options.Options, source: SampleInput) -> None:
+        layout = source.layout
         self.bandwidth_hz = wifi_bandwidth_hz(given.bandwidth, layout.sample_rate)
         self.sample_rate = layout.sample_rate or self.bandwidth_hz
         self.receiver = kernels.WifiReceiver(
@@ -89,7 +97,7 @@ class WifiFrames:
             **options.given(given, _WIFI_SETTINGS),
         )
         self.samples_per_spacing = _WIFI_FFT_LEN * self.sample_rate / self.bandwidth_hz
-        self._frequency_hz, self.tally = layout.frequency_hz, Tally()
+        self._source, self.tally = source, Tally()
 
     def add(self, report: Report) -> None:
         self.tally.add(report)
@@ -97,7 +105,10 @@ class WifiFrames:
     def more_fields(self, report: Report) -> dict[str, Any]:
         """What a frame's JSON object has beyond the report."""
         more: dict[str, Any] = offset_fields(
-            report["cfo"], self.samples_per_spacing, self.sample_rate, self._frequency_hz
+            report["cfo"],
+            self.samples_per_spacing,
+            self.sample_rate,
+            self._source.centre_hz(report["start"]),
         )
         return more | ({"fcs": report["payload"][-4:].hex()} if report["crc_ok"] else {})
 
