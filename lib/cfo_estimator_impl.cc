@@ -63,6 +63,7 @@ private:
     {
         auto message = pmt::make_dict();
         put(message, keys::start, pmt::from_long(found.start));
+        put(message, keys::variance, pmt::from_double(found.variance));
         put(message, keys::cfo, pmt::from_double(found.cfo));
         queue_tag(found.start, keys::cfo_tag, pmt::from_double(found.cfo));
         if (found.timing) {
@@ -79,7 +80,7 @@ private:
             d_traced = { trace.cfo[i], trace.variance[i] };
             trace_up_to(found.segment_start + static_cast<int64_t>(i) + 1);
         }
-        d_traced[0] = static_cast<float>(found.cfo);
+        d_traced = { static_cast<float>(found.cfo), static_cast<float>(found.variance) };
         d_cfo = found.cfo;
     }
 

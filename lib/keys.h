@@ -19,6 +19,7 @@ inline const pmt::pmt_t length_tag = pmt::intern("packet_len");
 inline const pmt::pmt_t sob_tag = pmt::intern("tx_sob");
 inline const pmt::pmt_t eob_tag = pmt::intern("tx_eob");
 inline const pmt::pmt_t cfo = pmt::intern("cfo");
+inline const pmt::pmt_t variance = pmt::intern("variance");
 inline const pmt::pmt_t snr_db = pmt::intern("snr_db");
 inline const pmt::pmt_t start = pmt::intern("start");
 } // namespace keys

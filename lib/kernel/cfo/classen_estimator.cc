@@ -38,9 +38,16 @@ void classen_estimator::fit_pilots(const sample* y, int n, double cfo, int first
                 const sample gain =
                     bins[wrap_index(d_carriers[pilot] + first_shift + shift, d_fft_len)] *
                     std::conj(sent[pilot]);
-                if (symbol > 0) {
-                    d_fits[shift].product += std::conj(*previous) * gain;
-                    d_fits[shift].energy += (power(*previous) + power(gain)) / 2;
+                if (const sample turn = std::conj(*previous) * gain;
+                    symbol > 0 && power(turn) > 0) {
+                    d_fits[shift].product += turn;
+                    const double pair_energy = (power(*previous) + power(gain)) / 2;
+                    d_fits[shift].energy += pair_energy;
+                    d_fits[shift].n_pairs++;
+                    if (n_shifts == 1) {
+                        d_fits[shift].directions += turn / magnitude(turn);
+                        d_fits[shift].squared_energy += pair_energy * pair_energy;
+                    }
                 }
                 if (pilot > 0)
                     d_fits[shift].likeness += std::conj(previous[-1]) * gain;
@@ -109,7 +116,10 @@ std::optional<classen_estimator::estimate> classen_estimator::track(const sample
             return std::nullopt;
         cfo += *left;
     }
-    return estimate{ cfo, std::abs(d_fits[0].product) / d_fits[0].energy };
+    const fit& pilots = d_fits[0];
+    return estimate{ cfo, std::abs(pilots.product) / pilots.energy,
+                     std::abs(pilots.directions) / pilots.n_pairs, pilots.n_pairs,
+                     pilots.energy * pilots.energy / pilots.squared_energy };
 }
 
 } // namespace gr::ici::kernel

@@ -79,7 +79,7 @@ double ekf_estimator::filter(const sample* y, int n, ekf_trace* trace)
         record(trace, i, n, d_state[1] * d_fft_len, p[1][1] * d_fft_len * d_fft_len);
     }
     d_state[0] = std::remainder(d_state[0], 1.0);
-    return agreement / std::sqrt(1.0 * energy(y, n) * energy(d_expected.data(), n));
+    return d_agreement = agreement / std::sqrt(1.0 * energy(y, n) * energy(d_expected.data(), n));
 }
 
 std::optional<double> ekf_estimator::acquire(const sample* y, const sample* x, int n,

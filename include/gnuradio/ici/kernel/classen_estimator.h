@@ -11,7 +11,10 @@ class classen_estimator
 public:
     struct estimate {
         double cfo;
-        double coherence; //!< of the pilots: near 1 in lock, near 0 out of it
+        double coherence;      //!< of the pilots: near 1 in lock, near 0 out of it
+        double agreement = 0;  //!< the same with each pilot counted alike, so that no tone rules
+        int n_pairs = 0;       //!< of pilots in neighbouring symbols
+        double n_counting = 0; //!< the same, but weak pairs count less
     };
 
     //! `pilot_symbols` has a row for each symbol, and repeats.
@@ -33,6 +36,9 @@ private:
         std::complex<double> product;  // of each pilot's gain from one symbol to the next
         std::complex<double> likeness; // the same from one pilot to the next
         double energy = 0;
+        std::complex<double> directions; // of the products, for a single trial
+        int n_pairs = 0;
+        double squared_energy = 0; // for a single trial
     };
 
     //! Fits the trials `cfo` + shift for `n_shifts` whole shifts from `first_shift`.

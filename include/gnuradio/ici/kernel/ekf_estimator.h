@@ -33,6 +33,8 @@ public:
                                 ekf_trace* trace = nullptr);
 
     void reset() { d_model.reset(); }
+    //! How well the last samples agreed with the prediction, up to 1.
+    double agreement() const { return d_agreement; }
     double drift() const { return d_state[2] * d_fft_len; }
 
 private:
@@ -47,7 +49,7 @@ private:
     const double d_max_drift;
     std::optional<echo_model> d_model;
     samples d_expected;
-    double d_locked_agreement = 0;
+    double d_agreement = 0, d_locked_agreement = 0;
     std::array<double, 3> d_state{}; // turns, and their first two derivatives per sample
     std::array<std::array<double, 3>, 3> d_covariance{};
 };

@@ -68,12 +68,14 @@ struct cfo_estimate {
     std::optional<double> coherence; //!< blind method and Classen only
     int64_t start = 0;               //!< the first sample that it applies to
     int64_t segment_start = 0;       //!< the first sample that it was measured on
+    double variance = 0;             //!< in spacings squared, from the noise that was measured
 };
 
 //! One method, behind the interface that stream_estimator drives.
 struct segment_method {
     int span;   //!< the samples that an estimate takes
     int stride; //!< from one segment to the next, when they lie back to back
+    //! Gives nothing unless the signal is there.
     //! `elapsed` counts samples since the frame's first segment: at 0, state is forgotten.
     std::function<std::optional<cfo_estimate>(const sample* y, int64_t elapsed, ekf_trace& trace)>
         estimate;
