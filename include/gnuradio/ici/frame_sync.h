@@ -13,7 +13,7 @@ public:
     using sptr = std::shared_ptr<frame_sync>;
 
     /*!
-     * The port "cfo" gives a dict a frame, with start, cfo and snr_db.
+     * The port "cfo" gives a dict a frame, with start, cfo, variance and snr_db.
      *
      * \param fft_len    the samples in a symbol, without its prefix: a multiple of 16, from 64
      * \param max_cfo    how far to search on each side, in spacings: 0 to fft_len / 2

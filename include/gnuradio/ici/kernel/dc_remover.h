@@ -8,7 +8,7 @@ namespace gr::ici::kernel {
 /*!
  * Takes a radio's DC offset out of a bursty stream. The means of short blocks are averaged
  * with weights of one over their variance, so the quiet gaps decide, and a carrier that CFO
- * has put on DC survives. A step in the offset is followed at once.
+ * has put on DC survives. A large step in the offset is followed at once.
  */
 class dc_remover
 {
@@ -29,6 +29,9 @@ private:
     const double d_retention;
     sample d_dc = 0;
     double d_weight = 0;
+    sample d_last_level = 0;
+    int d_n_suspects = 0; // blocks in a row that agree on another level
+    bool d_is_settled = false;
 };
 
 } // namespace gr::ici::kernel

@@ -35,6 +35,9 @@ public:
 
     std::optional<frame_mark> next();
 
+    //! Clear repetitions that the known symbol did not follow: frames of another kind, perhaps.
+    int64_t n_strangers() const;
+
     //! No later frame starts before this.
     int64_t settled() const;
 

@@ -24,8 +24,12 @@ public:
      */
     match find(const sample* in, int n_copies, double cfo_alias, int alias_step, double max_cfo);
 
+    //! About how many carriers the last symbol's energy lay on.
+    float n_filled_carriers() const;
+
 private:
     const int d_fft_len;
+    float d_decisive_peakiness;
     samples d_reference; // conjugated, with an energy of 1
     samples d_scratch, d_spectrum_twice, d_best_response;
     fft d_fft, d_ifft;

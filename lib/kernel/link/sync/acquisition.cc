@@ -30,6 +30,13 @@ constexpr double least_faint_coherence = 0.17;
 constexpr float one_way_share = 0.35F;
 constexpr float other_way_margin = 1.3F;
 
+// For other people's sync words.
+constexpr double least_repeat_evidence = 10; // data passes once in 20,000 trials
+constexpr double sure_coherence = 0.98;      // 17 dB, however few the carriers
+constexpr float narrow_share = 0.45F;
+constexpr float least_filled = 0.3F;     // of the word's carriers; deep echoes leave half
+constexpr float clear_coherence = 0.65F; // noise does not reach it
+
 samples mirrored(const samples& spectrum)
 {
     const auto n = static_cast<int>(spectrum.size());
@@ -96,6 +103,7 @@ std::optional<found_frame> acquisition::next(const sample_window& stream)
             d_was_mirrored = found->is_mirrored;
             return found;
         }
+        d_n_strangers += magnitude(hit->coherence) > clear_coherence ? 1 : 0;
     }
     return std::nullopt;
 }
@@ -106,16 +114,28 @@ std::pair<symbol_matcher::match, bool> acquisition::match_either_way(const sampl
 {
     const int alias_step =
         d_fft_len / (d_parts.repetition.block_len * d_parts.repetition.lag_blocks);
-    const double cfo_alias = std::arg(coherence * d_parts.repetition_sign) / two_pi * alias_step;
+    const double cfo_alias = std::arg(coherence) / two_pi * alias_step;
     const auto match = [&](bool is_mirrored) {
-        return d_matchers[is_mirrored ? 1 : 0].find(in, d_parts.n_match_copies, cfo_alias,
-                                                    alias_step, d_max_cfo);
+        return d_matchers[is_mirrored ? 1 : 0].find(
+            in, d_parts.n_match_copies, cfo_alias,
+            d_parts.has_either_sign ? alias_step / 2 : alias_step, d_max_cfo);
     };
     const auto usual = match(d_was_mirrored);
     if (d_finds_mirrored && usual.share < one_way_share)
         if (const auto other = match(!d_was_mirrored); other.share > other_way_margin * usual.share)
             return { other, !d_was_mirrored };
     return { usual, d_was_mirrored };
+}
+
+// The usual evidence counts every sample, but few carriers make few of them independent.
+bool acquisition::is_plausible(const symbol_matcher::match& match, double coherence) const
+{
+    const auto n_carriers = static_cast<float>(d_parts.n_carriers);
+    const double repeat_evidence =
+        -n_carriers / 2 * std::log(std::max(1e-9, 1 - coherence * coherence));
+    return (repeat_evidence > least_repeat_evidence || coherence > sure_coherence) &&
+           match.share > std::min(narrow_share, least_match / n_carriers) &&
+           d_matchers[0].n_filled_carriers() > least_filled * n_carriers;
 }
 
 std::optional<found_frame> acquisition::examine(const sample_window& stream,
@@ -126,8 +146,7 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
     if (rough_start + 3 * n / 4 < d_earliest_start)
         return std::nullopt;
     const auto measure = [&](int slip) {
-        return repeat_measure(stream.at(rough_start + slip + d_parts.fine_start), d_parts.fine_lag,
-                              d_parts.fine_lag == n ? 1 : d_parts.repetition_sign);
+        return repeat_measure(stream.at(rough_start + slip + d_parts.fine_start), d_parts.fine_lag);
     };
     if (hit.is_faint && measure(0).coherence() < least_faint_coherence)
         return std::nullopt;
@@ -156,6 +175,8 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
                             match.share * static_cast<float>(n);
     if (start < d_earliest_start || start > d_latest_start || evidence < least_faint_evidence)
         return std::nullopt;
+    if (d_parts.n_carriers > 0 && !is_plausible(match, coherence))
+        return std::nullopt;
     // Fast motion makes the fields disagree too.
     const bool is_faint = hit.is_faint || evidence < least_evidence ||
                           std::min(coherence, coarse_coherence) <
@@ -164,7 +185,7 @@ std::optional<found_frame> acquisition::examine(const sample_window& stream,
         return std::nullopt;
 
     frame_mark mark{ start, hit.end + d_detector.lookahead(), match.cfo, 0, 0 };
-    fine.describe(n, mark);
+    fine.describe(n, mark, d_parts.has_either_sign);
     mark.cfo = is_mirrored ? -mark.cfo : mark.cfo;
     return found_frame{ mark, is_mirrored,
                         d_detector.hit_blocks() == d_parts.repetition.window_blocks,

@@ -43,7 +43,11 @@ public:
     //! No later frame starts before this.
     int64_t settled() const;
 
+    //! Clear repetitions that no known symbol followed.
+    int64_t n_strangers() const { return d_n_strangers; }
+
 private:
+    bool is_plausible(const symbol_matcher::match& match, double coherence) const;
     std::optional<found_frame> examine(const sample_window& stream,
                                        const repetition_detector::hit& hit);
     std::pair<symbol_matcher::match, bool> match_either_way(const sample* in, sample coherence);
@@ -56,6 +60,7 @@ private:
     std::array<symbol_matcher, 2> d_matchers; // upright, and mirrored
     bool d_marks_faint = false;
     bool d_was_mirrored = false;
+    int64_t d_n_strangers = 0;
     int64_t d_earliest_start = 0;
     int64_t d_latest_start = 0;
 };

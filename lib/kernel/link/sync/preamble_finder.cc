@@ -97,6 +97,8 @@ std::optional<frame_mark> preamble_finder::next()
     return mark;
 }
 
+int64_t preamble_finder::n_strangers() const { return d_search->finder.n_strangers(); }
+
 int64_t preamble_finder::settled() const
 {
     return d_search->marks.empty() ? d_search->searched_to : d_search->marks.front().start;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "link/sync/preamble_shape.h"
-#include <gnuradio/ici/kernel/carrier_plan.h>
+
+#include <algorithm>
 
 namespace gr::ici::kernel {
 
@@ -13,7 +14,6 @@ preamble_shape preamble_shape::of(const training& preamble)
     parts.repetition = { preamble.short_period(), 1,
                          parts.repetition_end / preamble.short_period() - 1 };
     parts.tail_blocks = parts.repetition.window_blocks / 2;
-    parts.repetition_sign = 1;
     parts.known_symbol = preamble.long_spectrum;
     parts.symbol_start = preamble.long_start;
     parts.match_start = parts.fine_start = preamble.long_window();
@@ -25,12 +25,17 @@ preamble_shape preamble_shape::of(const training& preamble)
 
 preamble_shape preamble_shape::of_sync_words(const samples& sync_word, int cp_len)
 {
-    const int n = require_link_fft_len(static_cast<int>(sync_word.size()));
+    const auto n = static_cast<int>(sync_word.size());
+    require(n % 16 == 0 && n >= 32 && n <= 32768, "fft_len", n,
+            "a multiple of 16 from 32 to 32768");
     require_range("cp_len", cp_len, 0, n);
     preamble_shape parts{};
     parts.repetition = { n / 4, 2, 2 + 4 * cp_len / n };
     parts.repetition_end = n + cp_len;
-    parts.repetition_sign = -1; // the first word is on odd carriers
+    parts.has_either_sign = true; // the first word is on the odd carriers, or on the even ones
+    parts.n_carriers = static_cast<int>(std::count_if(
+        sync_word.begin(), sync_word.end(), [](sample value) { return value != sample(); }));
+    require(parts.n_carriers > 1, "sync_word", "nearly all zeros", "on two carriers or more");
     parts.known_symbol = sync_word;
     parts.symbol_start = n + 2 * cp_len;
     parts.match_start = parts.symbol_start - cp_len / 2;

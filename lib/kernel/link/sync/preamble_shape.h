@@ -18,7 +18,7 @@ struct preamble_shape {
     repetition_detector::shape repetition;
     int tail_blocks; //!< the least of it that must have arrived; 0 for all
     int repetition_end;
-    float repetition_sign; //!< -1 where the period comes back negated
+    bool has_either_sign; //!< the period may come back negated
 
     // A known symbol gives the exact place and the whole spacings.
     samples known_symbol;
@@ -28,6 +28,7 @@ struct preamble_shape {
     int fine_start, fine_lag;
 
     int len;
+    int n_carriers; //!< of the known symbol, if it may fill little of the band; else 0
 };
 
 } // namespace gr::ici::kernel

@@ -14,6 +14,8 @@ namespace {
 
 // One clean path scores about 0.8, and a wrong offset about 2 / fft_len.
 constexpr float decisive_peakiness = 0.3F;
+// A narrower symbol has wider peaks, which wrong offsets reach too. It is tried at every one.
+constexpr float least_filled_share = 0.75F;
 // Spacings. It keeps an offset of exactly max_cfo in reach of a noisy alias.
 constexpr double cfo_margin = 0.5;
 
@@ -26,6 +28,17 @@ symbol_matcher::symbol_matcher(const samples& spectrum)
     const float norm = std::sqrt(energy(spectrum.data(), d_fft_len));
     for (const sample carrier : spectrum)
         d_reference.push_back(std::conj(carrier) / norm);
+    const auto n_empty = static_cast<float>(std::count(spectrum.begin(), spectrum.end(), sample()));
+    const bool is_narrow = n_empty > (1 - least_filled_share) * static_cast<float>(d_fft_len);
+    d_decisive_peakiness = is_narrow ? INFINITY : decisive_peakiness;
+}
+
+float symbol_matcher::n_filled_carriers() const
+{
+    float sum = 0;
+    for (int i = 0; i < d_fft_len; i++)
+        sum += power(d_spectrum_twice[i]) * power(d_spectrum_twice[i]);
+    return 1 / sum;
 }
 
 symbol_matcher::match symbol_matcher::find(const sample* in, int n_copies, double cfo_alias,
@@ -49,7 +62,7 @@ symbol_matcher::match symbol_matcher::find(const sample* in, int n_copies, doubl
     // The last symbol's offset goes first.
     const int n_trials = highest - lowest + 1;
     const auto likeliest = static_cast<int>(std::lround((d_last_cfo - cfo_alias) / alias_step));
-    for (int trial = 0; trial < n_trials && best_peakiness < decisive_peakiness; trial++) {
+    for (int trial = 0; trial < n_trials && best_peakiness < d_decisive_peakiness; trial++) {
         const int shift = (lowest + wrap_index(likeliest + trial - lowest, n_trials)) * alias_step;
         multiply(&d_spectrum_twice[wrap_index(shift, n)], d_reference.data(), d_ifft.in(), n);
         const sample* response = d_ifft.execute();
