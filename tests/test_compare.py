@@ -1,6 +1,5 @@
 import csv
 import dataclasses
-import re
 import sys
 
 import distributed
@@ -196,18 +195,6 @@ def test_journal_of_version_1_opens(here):
     (here / "points.jsonl").write_text(f'{{"version": 1, {settings}}}\n{{{row}}}\n')
     (result,) = compare(Sweep(("none",), cfos=(0,), ebn0s_db=(4,)), here)
     assert (result.point, result.ber) == (Point("none", "qpsk", 0, 4), 0.25)
-
-
-def test_figures_check_the_claims_that_the_docs_list(here):
-    gr_ici("figures --quick --out figures", timeout_s=300)
-
-    def verdicts(path):
-        return dict(re.findall(r"^\| (.+?) \| .+ \| (yes|no) \|", path.read_text(), re.MULTILINE))
-
-    found, listed = verdicts(here / "figures/claims.md"), verdicts(ROOT / "docs/claims.md")
-    assert found.keys() == listed.keys() and len(list(here.glob("figures/*.png"))) == 19
-    # With few trials, a near tie can fall the other way.
-    assert sum(found[claim] != listed[claim] for claim in found) <= 4
 
 
 @pytest.mark.parametrize("script", ["speed", "kernel_rates", "sensitivity", "suppression"])

@@ -128,6 +128,7 @@ def run_figures(given: options.Options) -> None:
 
     claims = regenerate(given.out, given.quick, given.workers, progress=True)
     print(
-        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold: see "
+        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold, and "
+        f"{sum(claim.is_too_close for claim in claims)} are too close to call: see "
         f"{given.out / 'index.html'}"
     )

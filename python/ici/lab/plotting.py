@@ -10,16 +10,24 @@ from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+_DASHES = ("-", (0, (4, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)), (2, (2, 4)))
 _MARKERS = "osD^vP<X>*"
 
 
 def style(index: int, marked: bool = True) -> dict[str, Any]:
+    """Dashes and hollow markers of many sizes, so that curves which coincide all show.
+
+    If `marked`, every point has a marker. Otherwise a few do, at other places on each curve.
+    """
     line = {
         "color": _COLOURS[index % len(_COLOURS)],
-        "linewidth": 1.4,
-        "linestyle": ("-", "--", "-.")[index // len(_COLOURS) % 3],
+        "linewidth": 1.3,
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markersize": (7, 5, 3.5)[index % 3] if marked else 4.5,
+        "markerfacecolor": "none",
     }
-    return line | ({"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4} if marked else {})
+    return line if marked else line | {"markevery": (0.03 * (index % 8), 0.24)}
 
 
 def panels(count: int, share_y: bool = False) -> tuple[Figure, list[Any]]:
@@ -41,7 +49,7 @@ def panels(count: int, share_y: bool = False) -> tuple[Figure, list[Any]]:
     return figure, grid[:count]
 
 
-def save(figure: Figure, path: Path) -> Path:
+def save(figure: Figure, path: Path, title: str = "") -> Path:
     """With one legend for all panels, beside the last in the top row."""
     entries = {
         label: handle
@@ -58,5 +66,7 @@ def save(figure: Figure, path: Path) -> Path:
             frameon=False,
             fontsize=9,
         )
+    if title:
+        figure.suptitle(title, fontsize=10, x=0.01, horizontalalignment="left")
     figure.savefig(path)
     return path

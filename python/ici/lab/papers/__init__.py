@@ -40,22 +40,22 @@ def regenerate(
     for paper in _PAPERS:
         own = [findings[study] for study in paper.STUDIES]
         rows = [
-            (
-                claim.text,
-                claim.measured,
-                "yes" if claim.holds else "no",
-                "" if claim.holds else claim.why_not,
-            )
+            (claim.text, claim.measured, claim.verdict, claim.why_not)
             for finding in own
             for claim in finding.claims
         ]
         page.heading(paper.AUTHOR)
-        page.paragraph(f"“{paper.TITLE}”. {paper.SET_UP}")
+        page.paragraph(f"“{paper.TITLE}”. {paper.SOURCE} {paper.SET_UP}")
         page.table(_HEADER, rows)
         for study, finding in zip(paper.STUDIES, own, strict=True):
             page.paragraph(study.__doc__)
             page.image(finding.figure, study.__doc__)
-        markdown += [f"## {paper.AUTHOR}", "", f'"{paper.TITLE}". {paper.SET_UP}', ""]
+        markdown += [
+            f"## {paper.AUTHOR}",
+            "",
+            f'"{paper.TITLE}". {paper.SOURCE} {paper.SET_UP}',
+            "",
+        ]
         markdown += ["| " + " | ".join(row) + " |" for row in (_HEADER, ("---",) * 4, *rows)] + [""]
     page.write(out / "index.html")
     (out / "claims.md").write_text("\n".join(markdown), encoding="utf-8")

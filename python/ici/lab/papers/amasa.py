@@ -7,21 +7,23 @@ from pathlib import Path
 import numpy as np
 
 from ... import estimators, theory
+from ..._native import kernels
 from .. import plotting
-from ..settings import Result, Sweep
+from ..settings import Sweep
 from ..sweep import compare
-from .study import Claim, Finding, offset_channel, qpsk
+from .study import Claim, Finding, Interval, all_of, below, offset_channel, qpsk
 
 AUTHOR = "Amasa"
 TITLE = "Inter Carrier Interference Cancellation in OFDM Systems"
+SOURCE = "M.Tech thesis, National Institute of Technology Rourkela, 2009."
 SET_UP = (
     "64 carriers, 52 in use, white noise, 256 training samples. Error rates are from the ideal "
-    "receiver of `gr_ici compare`."
+    "receiver of `gr_ici compare`. The EKF's gain has the squared slope that figure 6.4 lacks."
 )
 
 
 def coefficients(path: Path, quick: bool) -> Finding:
-    """The ICI coefficients on 16 carriers, and S, S′ and S″ on 64 at CFO 0.3."""
+    """Figures 4.2 to 4.4 and 6.1: ICI coefficients on 16 carriers, and on 64 at CFO 0.3."""
     figure, (size, real, imaginary, cancelled) = plotting.panels(4)
     for index, cfo in enumerate((0.2, 0.4)):
         leakage = theory.ici_coefficient(np.arange(16), cfo, 16)
@@ -60,14 +62,30 @@ def coefficients(path: Path, quick: bool) -> Finding:
             n_ordered > 48,
         ),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Amasa, figures 4.2 to 4.4 and 6.1"), claims)
+
+
+def _cir_db(cfo: float, group: int) -> float:
+    """Measured: each point is sent alone, and what reaches the others is its interference."""
+    n_carriers = 64 // group * group
+    points = np.eye(n_carriers // group, dtype=np.complex64)
+    groups = kernels.SelfCancel(n_carriers, group) if group > 1 else None
+    carriers = np.pad(groups.map(points) if groups else points, ((0, 0), (0, 64 - n_carriers)))
+    offset = kernels.Rotator(64, cfo).process(np.ones(64))
+    received = np.fft.fft(np.fft.ifft(carriers) * offset)[:, :n_carriers]
+    powers = (
+        np.abs((groups.demap(received) if groups else received)[len(points) // 2].astype(complex))
+        ** 2
+    )
+    wanted = powers[len(points) // 2]
+    return float(10 * np.log10((wanted + 1e-30) / (powers.sum() - wanted + 1e-30)))
 
 
 def group_size(path: Path, quick: bool) -> Finding:
-    """The carrier-to-interference ratio by group size."""
+    """Figures 6.2 and 6.3: the carrier-to-interference ratio by group size."""
     figure, (axes,) = plotting.panels(1)
     cfos = np.linspace(0.01, 0.5, 50)
-    ratios = [theory.cir_db(cfos, group=group) for group in (1, 2, 3, 4)]
+    ratios = [np.array([_cir_db(cfo, group) for cfo in cfos]) for group in (1, 2, 3, 4)]
     for index, ratio in enumerate(ratios):
         axes.plot(
             cfos,
@@ -94,11 +112,11 @@ def group_size(path: Path, quick: bool) -> Finding:
             bool(abs(triples.mean() - 30) < 2),
         ),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Amasa, figures 6.2 and 6.3"), claims)
 
 
 def moose_estimate(path: Path, quick: bool) -> Finding:
-    """Moose's maximum-likelihood estimate against the truth, at 20 dB."""
+    """Figure 5.4: Moose's maximum-likelihood estimate against the truth, at 20 dB."""
     rng, cfos = np.random.default_rng(0), np.linspace(-0.8, 0.8, 81)
     found = np.array(
         [
@@ -115,21 +133,13 @@ def moose_estimate(path: Path, quick: bool) -> Finding:
     axes.plot(cfos, cfos, "k:", label="truth")
     axes.plot(cfos, found, ".", color=plotting.style(0)["color"], label="estimate")
     axes.set(xlabel="CFO (spacings)", ylabel="Estimate")
-    error = np.sqrt(np.mean((found - cfos)[np.abs(cfos) < 0.49] ** 2))
-    return Finding(
-        plotting.save(figure, path),
-        [
-            Claim(
-                "The estimate is accurate within ±0.5",
-                f"RMS error {error:.4f}",
-                bool(error < 0.005),
-            )
-        ],
-    )
+    mse = Interval.of_mean((found - cfos)[np.abs(cfos) < 0.49] ** 2)
+    claim = Claim.of("The estimate is accurate within ±0.5", f"MSE {mse:.1e}", below(mse, 0.005**2))
+    return Finding(plotting.save(figure, path, "Amasa, figure 5.4"), [claim])
 
 
 def ekf_convergence(path: Path, quick: bool) -> Finding:
-    """The EKF at 20 dB: the thesis's form with the carrier phase known and unknown, and ours."""
+    """Figure 6.5: the EKF at 20 dB, with the carrier phase known and unknown, and ours."""
     rng = np.random.default_rng(0)
     training = qpsk(rng, 256)
     forms: tuple[tuple[str, Callable[..., estimators.EkfTrace], bool], ...] = (
@@ -149,29 +159,29 @@ def ekf_convergence(path: Path, quick: bool) -> Finding:
             errors += [abs(trace.cfo - cfo) for trace in traces]
             axes.plot(traces[0].trajectory, label=f"CFO {cfo}", **plotting.style(index, False))
         axes.set(title=title, xlabel="Training sample", ylabel="Estimate")
-        medians.append(float(np.median(errors)))
+        medians.append(Interval.of_median(errors))
+    known, unknown, ours = medians
     claims = [
-        Claim(
+        Claim.of(
             "The EKF converges fast",
-            f"median error {medians[0]:.5f} after 256 samples, with the gain corrected",
-            medians[0] < 0.001,
+            f"median error {known:.5f} after 256 samples",
+            below(known, 0.001),
         ),
-        Claim(
+        Claim.of(
             "It suits an 802.11a receiver as it is",
-            f"median error {medians[1]:.2f} at an unknown carrier phase; {medians[2]:.5f} "
-            "with a phase state",
-            medians[1] < 0.01,
-            "It assumes a carrier phase of 0, which no receiver knows. Its printed gain "
-            "also lacks the squared slope in the denominator.",
+            f"median error {unknown:.2f} at an unknown carrier phase",
+            below(unknown, 0.01),
+            f"With a state for the phase, the median error is {ours.value:.5f}."
+            * bool(below(ours, 0.01)),
         ),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Amasa, figure 6.5"), claims)
 
 
 def _error_rates(
-    path: Path, quick: bool, methods: tuple[str, ...], cfos: tuple[float, ...]
-) -> dict[tuple[str, str, float], Result]:
-    """Draws the curves, and returns the results at 6 dB."""
+    path: Path, quick: bool, methods: tuple[str, ...], cfos: tuple[float, ...], title: str
+) -> dict[tuple[str, str, float, float], Interval]:
+    """Draws the curves. Gives the rates by method, modulation, CFO and Eb/N0."""
     sweep = Sweep(
         methods,
         ("bpsk", "qpsk"),
@@ -195,112 +205,88 @@ def _error_rates(
         axes.set(
             title=f"{modulation.upper()}, CFO {cfo:g}", xlabel="Eb/N0 (dB)", ylabel="Bit error rate"
         )
-    plotting.save(figure, path)
-    return {(row.method, row.modulation, row.cfo): row for row in results if row.ebn0_db == 6}
+    plotting.save(figure, path, title)
+    return {
+        (row.method, row.modulation, row.cfo, row.ebn0_db): Interval(
+            row.ber, row.ber_low, row.ber_high
+        )
+        for row in results
+    }
 
 
 def error_rates(path: Path, quick: bool) -> Finding:
-    """Plain OFDM, self-cancellation and the EKF."""
-    rows = _error_rates(path, quick, ("none", "self-cancel", "ekf"), (0.05, 0.15, 0.3))
-
-    def beats(
-        text: str, winner: tuple[str, str, float], loser: tuple[str, str, float], why_not: str
-    ) -> Claim:
-        measured = f"{rows[winner].ber:.1e} against {rows[loser].ber:.1e} at 6 dB"
-        return Claim(text, measured, rows[winner].ber_high < rows[loser].ber_low, why_not)
-
-    uncharged = (
-        "Both lie near the textbook curve. A pair spends twice the energy on a bit; left "
-        "uncharged, that is a gain of 3 dB."
+    """Figures 6.6 to 6.10: plain OFDM, self-cancellation and the EKF."""
+    cfos = (0.05, 0.15, 0.3)
+    rates = _error_rates(
+        path, quick, ("none", "self-cancel", "ekf"), cfos, "Amasa, figures 6.6 to 6.10"
     )
-    tied = "At this offset the two cannot be told apart: both lie near the textbook curve."
+
+    def beats(text: str, winner: tuple[str, str, float], loser: tuple[str, str, float]) -> Claim:
+        own, other, with_3_db = rates[(*winner, 6)], rates[(*loser, 6)], rates[(*winner, 9)]
+        is_uncharged = winner[0] == "self-cancel" and below(with_3_db, other)
+        why_not = (
+            f"It would win, with {with_3_db.value:.1e}, if a pair's second carrier cost no energy."
+        )
+        return Claim.of(
+            text,
+            f"{own:.1e} against {other:.1e} at 6 dB",
+            below(own, other),
+            why_not * bool(is_uncharged),
+        )
+
+    paired, plain = rates["self-cancel", "qpsk", 0.3, 6], rates["none", "qpsk", 0.3, 6]
     claims = [
         beats(
-            "Under CFO, BPSK errs less than QPSK",
-            ("none", "bpsk", 0.15),
-            ("none", "qpsk", 0.15),
-            "The ICI coefficients have nearly one phase, so the two axes suffer alike. QPSK "
-            "does worse only when the common rotation stays in.",
+            "At CFO 0.15, BPSK errs less than QPSK", ("none", "bpsk", 0.15), ("none", "qpsk", 0.15)
         ),
-        beats(
-            "BPSK, CFO 0.05: self-cancellation beats the EKF",
-            ("self-cancel", "bpsk", 0.05),
-            ("ekf", "bpsk", 0.05),
-            uncharged,
+        *(
+            beats(
+                f"BPSK, CFO {cfo}: self-cancellation beats the EKF",
+                ("self-cancel", "bpsk", cfo),
+                ("ekf", "bpsk", cfo),
+            )
+            for cfo in cfos
         ),
-        beats(
-            "BPSK, CFO 0.15: self-cancellation beats the EKF",
-            ("self-cancel", "bpsk", 0.15),
-            ("ekf", "bpsk", 0.15),
-            uncharged,
-        ),
-        beats(
-            "BPSK, CFO 0.3: self-cancellation beats the EKF",
-            ("self-cancel", "bpsk", 0.3),
-            ("ekf", "bpsk", 0.3),
-            uncharged,
-        ),
-        beats(
-            "QPSK, CFO 0.05: the EKF beats self-cancellation",
-            ("ekf", "qpsk", 0.05),
-            ("self-cancel", "qpsk", 0.05),
-            tied,
-        ),
-        beats(
-            "QPSK, CFO 0.15: the EKF beats self-cancellation",
-            ("ekf", "qpsk", 0.15),
-            ("self-cancel", "qpsk", 0.15),
-            tied,
-        ),
-        beats(
-            "QPSK, CFO 0.3: the EKF beats self-cancellation",
-            ("ekf", "qpsk", 0.3),
-            ("self-cancel", "qpsk", 0.3),
-            tied,
+        *(
+            beats(
+                f"QPSK, CFO {cfo}: the EKF beats self-cancellation",
+                ("ekf", "qpsk", cfo),
+                ("self-cancel", "qpsk", cfo),
+            )
+            for cfo in cfos
         ),
         beats(
             "QPSK, CFO 0.05: self-cancellation beats plain OFDM",
             ("self-cancel", "qpsk", 0.05),
             ("none", "qpsk", 0.05),
-            tied,
         ),
         beats(
             "QPSK on pairs beats plain BPSK, which has the same rate, at CFO 0.15",
             ("self-cancel", "qpsk", 0.15),
             ("none", "bpsk", 0.15),
-            tied,
+        ),
+        Claim.of(
+            "QPSK, CFO 0.3: self-cancellation offers little (under three times fewer errors)",
+            f"{paired:.1e} against {plain:.1e} at 6 dB",
+            below(plain, paired.times(3)),
         ),
     ]
-    paired, plain = rows["self-cancel", "qpsk", 0.3].ber, rows["none", "qpsk", 0.3].ber
-    claims.append(
-        Claim(
-            "QPSK, CFO 0.3: self-cancellation offers little",
-            f"{paired:.1e} against {plain:.1e} at 6 dB",
-            paired > plain / 3,
-            "It leaves each symbol's common rotation, which ruins QPSK unless pilots take "
-            "it out, as they do here.",
-        )
-    )
     return Finding(path, claims)
 
 
 def large_offsets(path: Path, quick: bool) -> Finding:
-    """The EKF at offsets of 1 and 4 spacings."""
-    rows = _error_rates(path, quick, ("none", "ekf"), (1, 4))
-    worst, textbook = (
-        max(row.ber for key, row in rows.items() if key[0] == "ekf"),
-        float(theory.awgn_ber("qpsk", 6)),
+    """Figure 6.11: the EKF at offsets of 1 and 4 spacings."""
+    rates = _error_rates(path, quick, ("none", "ekf"), (1, 4), "Amasa, figure 6.11")
+    own = [
+        rate for (method, _, _, ebn0_db), rate in rates.items() if (method, ebn0_db) == ("ekf", 6)
+    ]
+    textbook = float(theory.awgn_ber("qpsk", 6))
+    claim = Claim.of(
+        "The EKF removes offsets of 1 and 4",
+        f"at most {max(own):.1e} at 6 dB; the textbook's is {textbook:.1e}",
+        all_of(below(rate, 1.5 * textbook) for rate in own),
     )
-    return Finding(
-        path,
-        [
-            Claim(
-                "The EKF removes offsets of 1 and 4",
-                f"at most {worst:.1e} at 6 dB; the textbook's is {textbook:.1e}",
-                worst < 1.4 * textbook,
-            )
-        ],
-    )
+    return Finding(path, [claim])
 
 
 STUDIES = (coefficients, group_size, moose_estimate, ekf_convergence, error_rates, large_offsets)

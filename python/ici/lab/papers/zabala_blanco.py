@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pulse shaping."""
 
+import itertools
 import timeit
 from functools import partial
 from pathlib import Path
@@ -9,26 +10,48 @@ import numpy as np
 
 from ... import pulse_design, pulses, theory
 from .. import plotting
-from .study import Claim, Finding
+from .study import Claim, Finding, Interval, Outcome, all_of, below
 
 AUTHOR = "Zabala-Blanco and others"
 TITLE = (
     "Performance Enhancement in OFDM Systems with ICI Utilizing the Improved Double Jump Linear "
     "Combination Pulse"
 )
+SOURCE = "Our copy gives no year and no venue."
 SET_UP = (
     "64 carriers, roll-off 0.22. The paper gives parameters only for IDJLC; its six rivals have "
     "ours, found by the paper's procedure."
 )
 COMPARED = ("iplc", "spe", "spl", "splc", "se", "idj1", "idjlc")
-_OUR_RIVALS = (
-    "Optimised the same way, the rivals come as close; the paper took their parameters from "
-    "earlier work."
-)
+_TIE_DB = 0.05  # these curves are computed, and a smaller gap is within the optimiser's reach
+
+
+def _leads(
+    name: str, scores_db: dict[str, np.ndarray], cfos: np.ndarray, word: str = "best"
+) -> tuple[str, Outcome]:
+    """Whether a pulse has the highest score at every offset, and in words where it has."""
+    rivals = [other for other in scores_db if other != name]
+    best_rival = np.max([scores_db[other] for other in rivals], 0)
+    margins = scores_db[name] - best_rival
+    parts = []
+    for kind, group in itertools.groupby(
+        range(len(cfos)), lambda at: np.sign(margins[at]) * (abs(margins[at]) > _TIE_DB)
+    ):
+        places = list(group)
+        widest = max(places, key=lambda at: abs(margins[at]))
+        rival = max(rivals, key=lambda other: scores_db[other][widest])
+        how = (
+            f"{name if kind > 0 else rival} is {word} by up to {abs(margins[widest]):.1f} dB"
+            if kind
+            else f"level with {rival}"
+        )
+        parts.append(f"{how} at CFO {cfos[places[0]]:.2f} to {cfos[places[-1]]:.2f}")
+    is_behind, is_ahead = margins.min() < -_TIE_DB, np.mean(margins > _TIE_DB) > 0.9
+    return "; ".join(parts), False if is_behind else True if is_ahead else None
 
 
 def spectra(path: Path, quick: bool) -> Finding:
-    """The pulses' spectra, and their side lobes enlarged."""
+    """Figure 6: the pulses' spectra, and their side lobes enlarged."""
     figure, (whole, lobes) = plotting.panels(2)
     for axes, f in ((whole, np.linspace(0, 3, 301)), (lobes, np.linspace(1, 3, 201))):
         for index, name in enumerate(COMPARED):
@@ -41,19 +64,17 @@ def spectra(path: Path, quick: bool) -> Finding:
             "Only IDJLC has a positive side lobe",
             f"positive at 1.4 spacings: {', '.join(positive)}",
             positive == ["idjlc"],
-            "With an exponent near 2 the rivals' lobes are positive too. ICI power does not "
-            "depend on the sign.",
         )
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Zabala-Blanco, figure 6"), claims)
 
 
 def ici_and_sir(path: Path, quick: bool) -> Finding:
-    """ICI and SIR against CFO for uncut pulses, and SIR against the length that is kept."""
+    """Figure 4: ICI and SIR against CFO for uncut pulses; and SIR against the length kept."""
     figure, (ici, sir, cut) = plotting.panels(3)
     cfos, lengths = np.linspace(0.01, 0.5, 50), (64, 80, 96, 112, 128, 160, 192)
     for index, name in enumerate(("rec", *COMPARED)):
-        style = plotting.style(index - 1 if index else 13, False)
+        style = plotting.style(index - 1, False) if index else {"color": "k", "linewidth": 0.8}
         ici.plot(cfos, 10 * np.log10(theory.ici_power(name, cfos)), label=name, **style)
         sir.plot(cfos, theory.sir_db(name, cfos), **style)
         cut.plot(
@@ -67,38 +88,28 @@ def ici_and_sir(path: Path, quick: bool) -> Finding:
     ici.set(xlabel="CFO (spacings)", ylabel="ICI (dB)")
     sir.set(xlabel="CFO (spacings)", ylabel="SIR (dB)")
     cut.set(xlabel="Airtime (samples a symbol)", ylabel="SIR at CFO 0.25 (dB)")
-    at_quarter = {name: float(theory.sir_db(name, 0.25)) for name in COMPARED}
-    worst, *_, second, best = sorted(at_quarter, key=at_quarter.__getitem__)
+    sirs_db = {name: theory.sir_db(name, cfos[:-1]) for name in COMPARED}
     short, full = (
         float(theory.window_sinr_db(pulses.get("idjlc").weights(64, length), 0.25))
         for length in (80, 192)
     )
     claims = [
-        Claim(
-            "IDJLC has the least ICI and the best SIR",
-            f"at CFO 0.25: {best} {at_quarter[best]:.1f} dB, then {second} "
-            f"{at_quarter[second]:.1f} dB",
-            best == "idjlc",
-            _OUR_RIVALS,
-        ),
-        Claim(
-            "SE is the worst",
-            f"{worst} {at_quarter[worst]:.2f} dB, se {at_quarter['se']:.2f} dB",
-            at_quarter["se"] < at_quarter[worst] + 0.05,
-            _OUR_RIVALS,
+        Claim.of("IDJLC has the best SIR", *_leads("idjlc", sirs_db, cfos[:-1])),
+        Claim.of(
+            "SE has the worst",
+            *_leads("se", {name: -each for name, each in sirs_db.items()}, cfos[:-1], "worst"),
         ),
         Claim(
             "The gain suits OFDM systems as they are (implied: airtime is not counted)",
             f"{full:.1f} dB on 192 samples; {short:.1f} dB on the 80 of an ordinary symbol",
             short > full - 3,
-            "The paper treats one isolated symbol. The pulse lasts about 2.5 symbol periods.",
         ),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Zabala-Blanco, figure 4"), claims)
 
 
 def optimum(path: Path, quick: bool) -> Finding:
-    """IDJLC's error rate at CFO 0.25 and 12 dB, and its optima along the 1e-3 contour."""
+    """Figures 3 and 2: IDJLC's error rate at CFO 0.25 and 12 dB, and its optima at 1e-3."""
     figure, (surface, beta_axes, gamma_axes) = plotting.panels(3)
     betas, gammas = np.linspace(-50, -10, 41), np.linspace(0.6, 1.8, 41)
     rates = [
@@ -140,38 +151,41 @@ def optimum(path: Path, quick: bool) -> Finding:
         axes.axhline(published.parameters[name], color="k", linestyle=":", label="published mean")
         axes.set(xlabel="CFO (spacings)", ylabel=f"Best {name}")
 
+    betas_found = [point.pulse.parameters["beta"] for point in contour]
+
     def pair(pulse: pulses.Pulse) -> str:
         return f"β = {pulse.parameters['beta']:.2f}, γ = {pulse.parameters['gamma']:.3f}"
 
     published_rate, best_rate = (
         float(theory.any_error_rate(pulse, 0.25, 12)) for pulse in (published, best)
     )
+    per_bit = float(theory.bit_error_rate(published, 0.25, 12))
     claims = [
-        Claim(
+        Claim.of(
             "The optima along the 1e-3 contour average β = -31.7507, γ = 1.1242",
             f"{pair(mean)}, over CFO 0.05 to 0.45",
             abs(mean.parameters["beta"] / published.parameters["beta"] - 1) < 0.03,
-            "The optimum moves with the offset, and the paper does not say which points it "
-            "averaged. Its pair lies on our contour.",
+            f"The best β moves from {min(betas_found):.0f} to {max(betas_found):.0f} along "
+            "the contour, so the mean depends on the points chosen.",
         ),
         Claim(
             "That pair all but minimises the error rate at CFO 0.25 and 12 dB",
             f"{published_rate:.2e}; the least is {best_rate:.2e}, at {pair(best)}",
             published_rate < 1.1 * best_rate,
         ),
-        Claim(
+        Claim.of(
             "Formula (4a) is a bit error rate",
-            f"it gives {published_rate:.2e} where the rate per bit is "
-            f"{theory.bit_error_rate(published, 0.25, 12):.2e}",
-            bool(published_rate < 2 * theory.bit_error_rate(published, 0.25, 12)),
-            "It is the chance that any of the 64 carriers errs.",
+            f"it gives {published_rate:.2e} where the rate per bit is {per_bit:.2e}",
+            published_rate < 2 * per_bit,
+            "That is the chance that any of the 64 carriers errs."
+            * (abs(published_rate / per_bit / 64 - 1) < 0.02),
         ),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Zabala-Blanco, figures 3 and 2"), claims)
 
 
 def requirement(path: Path, quick: bool) -> Finding:
-    """The SNR that an error rate of 1e-3 needs, for small and for large offsets."""
+    """Figure 5: the SNR that an error rate of 1e-3 needs, for small and for large offsets."""
     figure, panels = plotting.panels(2)
     for axes, cfos in zip(
         panels, (np.linspace(0, 0.25, 26), np.linspace(0.25, 0.47, 23)), strict=True
@@ -181,11 +195,9 @@ def requirement(path: Path, quick: bool) -> Finding:
                 theory.required_snr_db(name, cfos), cfos, label=name, **plotting.style(index, False)
             )
         axes.set(xlabel="SNR (dB)", ylabel="CFO tolerated (spacings)")
-    needed = {name: float(theory.required_snr_db(name, 0.25)) for name in COMPARED}
-    best, floors = (
-        min(needed, key=needed.__getitem__),
-        [float(theory.required_snr_db(name, 0)) for name in COMPARED],
-    )
+    offsets = np.linspace(0.05, 0.4, 36)
+    savings_db = {name: -np.minimum(theory.required_snr_db(name, offsets), 60) for name in COMPARED}
+    floors = [float(theory.required_snr_db(name, 0)) for name in COMPARED]
     at_half = float(theory.any_error_rate("idjlc", 0.5, 60))
     claims = [
         Claim(
@@ -201,37 +213,36 @@ def requirement(path: Path, quick: bool) -> Finding:
         Claim(
             "From CFO 0.5, no SNR is enough", f"error rate {at_half:.2f} at 60 dB", at_half > 1e-3
         ),
-        Claim(
-            "IDJLC needs the least SNR",
-            f"at CFO 0.25: idjlc {needed['idjlc']:.2f} dB, {best} {needed[best]:.2f} dB",
-            best == "idjlc",
-            _OUR_RIVALS,
-        ),
+        Claim.of("IDJLC needs the least SNR", *_leads("idjlc", savings_db, offsets)),
     ]
-    return Finding(plotting.save(figure, path), claims)
+    return Finding(plotting.save(figure, path, "Zabala-Blanco, figure 5"), claims)
 
 
 def evaluation_time(path: Path, quick: bool) -> Finding:
-    """The time to evaluate each spectrum at one frequency."""
+    """Table II: the time to evaluate each spectrum at one frequency."""
     n_calls = 20 if quick else 200
+    calls = [partial(pulses.get(name).spectrum, 0.0) for name in COMPARED]
+    # In turns, so that a busy moment slows them all alike.
+    runs = np.array([[timeit.timeit(call, number=n_calls) for call in calls] for _ in range(31)])
     times_us = {
-        name: min(timeit.repeat(partial(pulses.get(name).spectrum, 0.0), number=n_calls, repeat=7))
-        / n_calls
-        * 1e6
-        for name in COMPARED
+        name: Interval.of_median(own / n_calls * 1e6)
+        for name, own in zip(COMPARED, runs.T, strict=True)
     }
     figure, (axes,) = plotting.panels(1)
-    axes.bar(list(times_us), list(times_us.values()), color=plotting.style(0)["color"])
-    axes.set_ylabel("Time (µs)")
-    order = sorted(times_us, key=times_us.__getitem__)
-    claim = Claim(
-        "SE is the quickest to evaluate, SPLC the slowest, and IDJLC third",
-        "quickest first: " + ", ".join(order),
-        (order[0], order[2], order[-1]) == ("se", "idjlc", "splc"),
-        "It times the interpreter. A modem computes its weights once, and then every pulse "
-        "costs the same.",
+    axes.bar(
+        list(times_us), [each.value for each in times_us.values()], color=plotting.style(0)["color"]
     )
-    return Finding(plotting.save(figure, path), [claim])
+    axes.set_ylabel("Time (µs)")
+    claim = Claim.of(
+        "SE is the quickest to evaluate, and SPLC the slowest",
+        "in Python, quickest first: " + ", ".join(sorted(times_us, key=times_us.__getitem__)),
+        all_of(
+            below(times_us[first], times_us[second])
+            for first, second in itertools.permutations(COMPARED, 2)
+            if first == "se" or second == "splc"
+        ),
+    )
+    return Finding(plotting.save(figure, path, "Zabala-Blanco, table II"), [claim])
 
 
 STUDIES = (spectra, ici_and_sir, optimum, requirement, evaluation_time)
