@@ -177,8 +177,8 @@ def pulse_block(name: str, summary: str, is_shaper: bool) -> Entry:
     make = PULSE_MAKE.replace("@TABLE", table).replace("@NAME", name)
     return block(
         name,
-        name.replace("_", " ").title(),
-        "Suppression",
+        name.replace("_", " ").title() + " (Own Sizes)",
+        "Own Geometry",
         pulse_entries(),
         (inputs, outputs),
         [
@@ -188,7 +188,8 @@ def pulse_block(name: str, summary: str, is_shaper: bool) -> Entry:
         ],
         make.replace("@END", "0" if is_shaper else "1"),
         documentation(
-            f"{summary} Give Pulse Shaper and Pulse Receiver the same settings.",
+            f"{summary} Give Pulse Shaper and Pulse Receiver the same settings. Symbol Shaper and "
+            "Symbol Receiver take theirs from one block, which the estimators share.",
             takes,
             gives,
             PULSE_DOCS,
@@ -310,6 +311,17 @@ SEGMENT_SETTINGS = [
         hide="part",
     ),
 ]
+#: What a Symbol Settings block decides, if one is given.
+FROM_SETTINGS = (
+    "fft_len cp_len gap_len period n_periods pilot_carriers pilot_symbols training offset interval"
+)
+SETTINGS = Setting(
+    "config",
+    "Settings",
+    "raw",
+    "None",
+    "the id of a Symbol Settings block, which then gives the sizes, pilots and training.",
+)
 ESTIMATOR_OUTPUTS: list[Entry] = [
     {"dtype": "complex"},
     {"dtype": "float", "label": "estimate", "optional": True},
@@ -318,37 +330,57 @@ ESTIMATOR_OUTPUTS: list[Entry] = [
 ]
 
 
+def _unless_decided(setting: Setting, shown_if: str = "") -> Entry:
+    conditions = [shown_if, "not config" * (setting.id in FROM_SETTINGS.split())]
+    return setting.entry(" and ".join(filter(None, conditions)))
+
+
 def estimator_block(family: str, label: str, summary: str) -> Entry:
     """The block for the methods whose names start with `family`."""
     methods = {name: title for name, (title, _) in METHODS.items() if name.startswith(family)}
-    first, entries, settings = next(iter(methods)), [FFT_LEN.entry()], []
+    first, settings = next(iter(methods)), [FFT_LEN]
+    entries = [
+        SETTINGS.entry() | {"hide": "${ 'none' if config else 'part' }"},
+        _unless_decided(FFT_LEN),
+    ]
     if len(methods) > 1:
         entries.append(choice("method", "Method", first, methods))
     for setting in METHOD_SETTINGS:
         if readers := tuple(name for name in methods if setting.id in METHODS[name][1].split()):
-            entries.append(setting.entry("" if readers == (*methods,) else f"method in {readers}"))
+            entries.append(
+                _unless_decided(setting, "" if readers == (*methods,) else f"method in {readers}")
+            )
             settings.append(setting)
-    entries += [setting.entry() for setting in SEGMENT_SETTINGS]
+    entries += map(_unless_decided, SEGMENT_SETTINGS)
     settings += SEGMENT_SETTINGS
-    arguments = [
-        "${fft_len}",
-        "method='${method}'" if len(methods) > 1 else f"method='{first}'",
-        *(f"{setting.id}=${{{setting.id}}}" for setting in settings),
-    ]
+    method = "'${method}'" if len(methods) > 1 else f"'{first}'"
+    decided, own = (
+        "".join(
+            f"    {each.id}=${{{each.id}}},\n"
+            for each in settings
+            if (each.id in FROM_SETTINGS.split()) == wanted
+        )
+        for wanted in (True, False)
+    )
+    make = (
+        f"ici.cfo_estimator(\n% if str(config) == 'None':\n    method={method},\n{decided}"
+        f"% else:\n    **${{config}}.estimator_settings({method}),\n% endif\n{own})"
+    )
     return block(
         f"cfo_estimator_{family}".rstrip("_"),
         label,
         "Estimation",
         entries,
         ([{"dtype": "complex"}], ESTIMATOR_OUTPUTS),
-        [setting.check for setting in (FFT_LEN, *settings)],
-        "ici.cfo_estimator(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")",
+        [setting.check for setting in settings],
+        make,
         documentation(
             summary,
-            "samples. Segments count from the stream's start, or from each ici_frame tag.",
-            "the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on "
-            '"cfo". Optionally the estimate, and an EKF\'s variance, for each sample.',
-            [f"{setting.label}: {setting.doc}" for setting in settings],
+            "samples. It cuts them into segments, each as long as one estimate needs, from the "
+            "stream's start or from each ici_frame tag.",
+            "the same samples, with an ici_cfo tag on each segment that has the signal; a dict "
+            'with cfo and variance on "cfo". Optionally both of these, for each sample.',
+            [f"{setting.label}: {setting.doc}" for setting in (SETTINGS, *settings) if setting.doc],
         ),
     )
 

@@ -4,7 +4,8 @@ category: '[ICI]/Estimation'
 flags: [python]
 
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- {id: config, label: Settings, dtype: raw, default: None, hide: "${ 'none' if config else 'part' }"}
+- {id: fft_len, label: FFT length, dtype: int, default: '64', hide: "${ 'all' if config else 'none' }"}
 - {id: cfo, label: Initial CFO (spacings), dtype: real, default: '0', hide: part}
 
 inputs:
@@ -20,7 +21,7 @@ asserts:
 templates:
   imports: from gnuradio import ici
   make: |-
-    ici.cfo_corrector(${fft_len}, ${cfo})
+    ici.cfo_corrector(${fft_len if str(config) == 'None' else f'{config}.fft_len'}, ${cfo})
   callbacks:
   - set_cfo(${cfo})
 
@@ -32,6 +33,7 @@ documentation: |-
   Output: the samples without the offset, with their tags unchanged.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, or None to give the sizes here.
     FFT length: sets the carrier spacing, the unit of CFO.
     Initial CFO: holds until the first tag or message.
 

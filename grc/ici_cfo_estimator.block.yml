@@ -4,7 +4,16 @@ label: CFO Estimator
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
 - id: method
   label: Method
   dtype: enum
@@ -15,7 +24,7 @@ parameters:
   label: Prefix length(s)
   dtype: raw
   default: '16'
-  hide: "${ 'none' if method in ('cyclic_prefix', 'cyclic_prefix_blind', 'cyclic_prefix_loop', 'classen') else 'all' }"
+  hide: "${ 'none' if method in ('cyclic_prefix', 'cyclic_prefix_blind', 'cyclic_prefix_loop', 'classen') and not config else 'all' }"
 - id: n_symbols
   label: Symbols to an estimate
   dtype: int
@@ -25,7 +34,7 @@ parameters:
   label: Zeros after a symbol
   dtype: int
   default: '0'
-  hide: "${ 'part' if method in ('cyclic_prefix', 'cyclic_prefix_blind', 'cyclic_prefix_loop') else 'all' }"
+  hide: "${ 'part' if method in ('cyclic_prefix', 'cyclic_prefix_blind', 'cyclic_prefix_loop') and not config else 'all' }"
 - id: loop_gain
   label: Loop gain
   dtype: real
@@ -35,22 +44,22 @@ parameters:
   label: Period
   dtype: int
   default: '16'
-  hide: "${ 'none' if method in ('repeated',) else 'all' }"
+  hide: "${ 'none' if method in ('repeated',) and not config else 'all' }"
 - id: n_periods
   label: Periods
   dtype: int
   default: '10'
-  hide: "${ 'none' if method in ('repeated',) else 'all' }"
+  hide: "${ 'none' if method in ('repeated',) and not config else 'all' }"
 - id: pilot_carriers
   label: Pilot carriers
   dtype: int_vector
   default: '[-21, -7, 7, 21]'
-  hide: "${ 'none' if method in ('classen',) else 'all' }"
+  hide: "${ 'none' if method in ('classen',) and not config else 'all' }"
 - id: pilot_symbols
   label: Pilot symbols
   dtype: raw
   default: '[[1, 1, 1, -1]]'
-  hide: "${ 'none' if method in ('classen',) else 'all' }"
+  hide: "${ 'none' if method in ('classen',) and not config else 'all' }"
 - id: max_cfo
   label: Largest CFO (spacings)
   dtype: real
@@ -60,7 +69,7 @@ parameters:
   label: Training
   dtype: raw
   default: ici.kernels.preamble(64)
-  hide: "${ 'none' if method in ('ekf', 'ekf_one_state', 'ekf_tracking') else 'all' }"
+  hide: "${ 'none' if method in ('ekf', 'ekf_one_state', 'ekf_tracking') and not config else 'all' }"
 - id: max_delay
   label: Longest echo
   dtype: int
@@ -76,8 +85,16 @@ parameters:
   dtype: real
   default: '20'
   hide: "${ 'none' if method in ('ekf_one_state',) else 'all' }"
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -97,33 +114,39 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='${method}',
+        fft_len=${fft_len},
         cp_len=${cp_len},
-        n_symbols=${n_symbols},
         gap_len=${gap_len},
-        loop_gain=${loop_gain},
         period=${period},
         n_periods=${n_periods},
         pilot_carriers=${pilot_carriers},
         pilot_symbols=${pilot_symbols},
-        max_cfo=${max_cfo},
         training=${training},
+        offset=${offset},
+        interval=${interval},
+    % else:
+        **${config}.estimator_settings('${method}'),
+    % endif
+        n_symbols=${n_symbols},
+        loop_gain=${loop_gain},
+        max_cfo=${max_cfo},
         max_delay=${max_delay},
         max_drift=${max_drift},
         snr_db=${snr_db},
-        offset=${offset},
-        interval=${interval},
         refine=${refine},
     )
 documentation: |-
   Estimates the carrier frequency offset by any of the methods, for CFO Corrector.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Prefix length(s): one, or a pattern such as LTE's [10, 9, 9, 9, 9, 9, 9].
     Symbols to an estimate: more lower the variance, and add delay.
     Zeros after a symbol: for signals with a silent guard.

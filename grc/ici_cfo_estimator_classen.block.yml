@@ -4,15 +4,44 @@ label: Classen CFO Estimator
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
-- {id: cp_len, label: Prefix length(s), dtype: raw, default: '16'}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
+- id: cp_len
+  label: Prefix length(s)
+  dtype: raw
+  default: '16'
+  hide: "${ 'none' if not config else 'all' }"
 - {id: n_symbols, label: Symbols to an estimate, dtype: int, default: '32'}
 - {id: loop_gain, label: Loop gain, dtype: real, default: '0.25'}
-- {id: pilot_carriers, label: Pilot carriers, dtype: int_vector, default: '[-21, -7, 7, 21]'}
-- {id: pilot_symbols, label: Pilot symbols, dtype: raw, default: '[[1, 1, 1, -1]]'}
+- id: pilot_carriers
+  label: Pilot carriers
+  dtype: int_vector
+  default: '[-21, -7, 7, 21]'
+  hide: "${ 'none' if not config else 'all' }"
+- id: pilot_symbols
+  label: Pilot symbols
+  dtype: raw
+  default: '[[1, 1, 1, -1]]'
+  hide: "${ 'none' if not config else 'all' }"
 - {id: max_cfo, label: Largest CFO (spacings), dtype: real, default: '4'}
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -32,27 +61,33 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='classen',
+        fft_len=${fft_len},
         cp_len=${cp_len},
-        n_symbols=${n_symbols},
-        loop_gain=${loop_gain},
         pilot_carriers=${pilot_carriers},
         pilot_symbols=${pilot_symbols},
-        max_cfo=${max_cfo},
         offset=${offset},
         interval=${interval},
+    % else:
+        **${config}.estimator_settings('classen'),
+    % endif
+        n_symbols=${n_symbols},
+        loop_gain=${loop_gain},
+        max_cfo=${max_cfo},
         refine=${refine},
     )
 documentation: |-
   Estimates the offset, whole spacings included, from pilots. It acquires, tracks, and acquires
   again when it loses lock.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Prefix length(s): one, or a pattern such as LTE's [10, 9, 9, 9, 9, 9, 9].
     Symbols to an estimate: more lower the variance, and add delay.
     Loop gain: the weight of each new measurement while tracking.

@@ -4,27 +4,52 @@ label: Cyclic Prefix CFO Estimator (van de Beek)
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
 - id: method
   label: Method
   dtype: enum
   default: cyclic_prefix
   options: [cyclic_prefix, cyclic_prefix_blind, cyclic_prefix_loop]
   option_labels: [Cyclic prefix, Blind prefix (van de Beek), Prefix tracking loop]
-- {id: cp_len, label: Prefix length(s), dtype: raw, default: '16'}
+- id: cp_len
+  label: Prefix length(s)
+  dtype: raw
+  default: '16'
+  hide: "${ 'none' if not config else 'all' }"
 - id: n_symbols
   label: Symbols to an estimate
   dtype: int
   default: '32'
   hide: "${ 'none' if method in ('cyclic_prefix', 'cyclic_prefix_blind') else 'all' }"
-- {id: gap_len, label: Zeros after a symbol, dtype: int, default: '0', hide: part}
+- id: gap_len
+  label: Zeros after a symbol
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
 - id: loop_gain
   label: Loop gain
   dtype: real
   default: '0.25'
   hide: "${ 'none' if method in ('cyclic_prefix_loop',) else 'all' }"
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -44,25 +69,31 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='${method}',
+        fft_len=${fft_len},
         cp_len=${cp_len},
-        n_symbols=${n_symbols},
         gap_len=${gap_len},
-        loop_gain=${loop_gain},
         offset=${offset},
         interval=${interval},
+    % else:
+        **${config}.estimator_settings('${method}'),
+    % endif
+        n_symbols=${n_symbols},
+        loop_gain=${loop_gain},
         refine=${refine},
     )
 documentation: |-
   Estimates an offset within +-0.5 spacings from the cyclic prefix of any OFDM signal. The blind
   method finds the timing too, and tags it as ici_timing.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Prefix length(s): one, or a pattern such as LTE's [10, 9, 9, 9, 9, 9, 9].
     Symbols to an estimate: more lower the variance, and add delay.
     Zeros after a symbol: for signals with a silent guard.

@@ -4,7 +4,16 @@ label: Kalman (EKF) CFO Estimator
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
 - id: method
   label: Method
   dtype: enum
@@ -16,7 +25,11 @@ parameters:
   dtype: real
   default: '4'
   hide: "${ 'none' if method in ('ekf', 'ekf_tracking') else 'all' }"
-- {id: training, label: Training, dtype: raw, default: ici.kernels.preamble(64)}
+- id: training
+  label: Training
+  dtype: raw
+  default: ici.kernels.preamble(64)
+  hide: "${ 'none' if not config else 'all' }"
 - id: max_delay
   label: Longest echo
   dtype: int
@@ -32,8 +45,16 @@ parameters:
   dtype: real
   default: '20'
   hide: "${ 'none' if method in ('ekf_one_state',) else 'all' }"
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -53,26 +74,32 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='${method}',
-        max_cfo=${max_cfo},
+        fft_len=${fft_len},
         training=${training},
+        offset=${offset},
+        interval=${interval},
+    % else:
+        **${config}.estimator_settings('${method}'),
+    % endif
+        max_cfo=${max_cfo},
         max_delay=${max_delay},
         max_drift=${max_drift},
         snr_db=${snr_db},
-        offset=${offset},
-        interval=${interval},
         refine=${refine},
     )
 documentation: |-
   Estimates the offset, whole spacings included, from known training, at the Cramer-Rao bound. The
   tracking method follows Doppler ramps.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Largest CFO (spacings): how far to search.
     Training: the samples as they were sent.
     Longest echo: in samples.

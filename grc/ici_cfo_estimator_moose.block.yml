@@ -4,9 +4,26 @@ label: Moose CFO Estimator
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -26,20 +43,26 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='moose',
+        fft_len=${fft_len},
         offset=${offset},
         interval=${interval},
+    % else:
+        **${config}.estimator_settings('moose'),
+    % endif
         refine=${refine},
     )
 documentation: |-
   Estimates an offset within +-0.5 spacings from two equal symbols, back to back.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Offset from frame start: the samples before the first segment.
     Interval: from one segment to the next. None is back to back; 0 is once for each ici_frame tag.
     Refine tagged CFO: start from the frame's ici_cfo tag, so that the result is the total offset.

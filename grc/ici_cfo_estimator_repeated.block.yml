@@ -4,11 +4,36 @@ label: Repeated Training CFO Estimator
 category: '[ICI]/Estimation'
 flags: [python]
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
-- {id: period, label: Period, dtype: int, default: '16'}
-- {id: n_periods, label: Periods, dtype: int, default: '10'}
-- {id: offset, label: Offset from frame start, dtype: int, default: '0', hide: part}
-- {id: interval, label: Interval, dtype: raw, default: None, hide: part}
+- id: config
+  label: Settings
+  dtype: raw
+  default: None
+  hide: "${ 'none' if config else 'part' }"
+- id: fft_len
+  label: FFT length
+  dtype: int
+  default: '64'
+  hide: "${ 'none' if not config else 'all' }"
+- id: period
+  label: Period
+  dtype: int
+  default: '16'
+  hide: "${ 'none' if not config else 'all' }"
+- id: n_periods
+  label: Periods
+  dtype: int
+  default: '10'
+  hide: "${ 'none' if not config else 'all' }"
+- id: offset
+  label: Offset from frame start
+  dtype: int
+  default: '0'
+  hide: "${ 'part' if not config else 'all' }"
+- id: interval
+  label: Interval
+  dtype: raw
+  default: None
+  hide: "${ 'part' if not config else 'all' }"
 - id: refine
   label: Refine tagged CFO
   dtype: bool
@@ -28,22 +53,28 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.cfo_estimator(
-        ${fft_len},
+    % if str(config) == 'None':
         method='repeated',
+        fft_len=${fft_len},
         period=${period},
         n_periods=${n_periods},
         offset=${offset},
         interval=${interval},
+    % else:
+        **${config}.estimator_settings('repeated'),
+    % endif
         refine=${refine},
     )
 documentation: |-
   Estimates the offset from training that repeats. The training need not be known.
 
-  Input: samples. Segments count from the stream's start, or from each ici_frame tag.
-  Output: the same samples, with an ici_cfo tag on each segment's first; a dict an estimate on
-  "cfo". Optionally the estimate, and an EKF's variance, for each sample.
+  Input: samples. It cuts them into segments, each as long as one estimate needs, from the stream's
+  start or from each ici_frame tag.
+  Output: the same samples, with an ici_cfo tag on each segment that has the signal; a dict with cfo
+  and variance on "cfo". Optionally both of these, for each sample.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, which then gives the sizes, pilots and training.
     Period: of the training. The range is FFT length / (2 x period).
     Periods: how many to use.
     Offset from frame start: the samples before the first segment.

@@ -4,10 +4,11 @@ category: '[ICI]/Simulation'
 flags: [python]
 
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- {id: config, label: Settings, dtype: raw, default: None, hide: "${ 'none' if config else 'part' }"}
+- {id: fft_len, label: FFT length, dtype: int, default: '64', hide: "${ 'all' if config else 'none' }"}
 - {id: cfo, label: CFO (spacings), dtype: real, default: '0'}
 - {id: snr_db, label: SNR (dB), dtype: raw, default: '20'}
-- {id: signal_power, label: Signal power, dtype: real, default: '0.0625', hide: part}
+- {id: signal_power, label: Signal power, dtype: raw, default: None}
 - {id: drift, label: Drift (spacings/sample), dtype: real, default: '0', hide: part}
 - {id: phase_noise, label: Phase noise (rad/sample), dtype: real, default: '0', hide: part}
 - {id: echoes, label: Echoes, dtype: complex_vector, default: '[1]', hide: part}
@@ -38,21 +39,21 @@ outputs:
 
 asserts:
 - ${ 16 <= fft_len <= 32768 and fft_len % 2 == 0 }
-- ${ signal_power > 0 }
+- ${ signal_power is None or signal_power > 0 }
 - ${ doppler >= 0 }
 - ${ fading == 'flat' or doppler == 0 or len([tap for tap in echoes if tap]) <= 32 }
 - ${ phase_noise >= 0 }
 - ${ bits == 0 or 2 <= bits <= 16 }
 - ${ all(len(tone) == 2 for tone in tones) }
 - ${ all(len(neighbour) in (2, 3) for neighbour in neighbours) }
-- ${ max([0] + [abs(each[0]) for each in list(tones) + list(neighbours)]) <= fft_len / 2 }
+- ${ max([0] + [abs(each[0]) for each in list(tones) + list(neighbours)]) <= (config.fft_len if config else fft_len) / 2 }
 - ${ impulses is None or (len(impulses) == 2 and 0 <= impulses[0] <= 1) }
 
 templates:
   imports: from gnuradio import ici
   make: |-
     ici.channel(
-        ${fft_len},
+        ${fft_len if str(config) == 'None' else f'{config}.fft_len'},
         ${cfo},
         ${snr_db},
         signal_power=${signal_power},
@@ -89,9 +90,10 @@ documentation: |-
   Output: the impaired samples.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, or None to give the sizes here.
     FFT length: sets the carrier spacing, the unit of CFO.
     SNR: signal power over the noise power per sample. None adds no noise.
-    Signal power: the input's during a frame. The default is ICI OFDM Transmitter's.
+    Signal power: the input's during a frame. None measures it.
     Echoes: the impulse response, which is scaled to a power of 1.
     Doppler: the largest shift. 0 is no fading.
     Converter bits: over +-1, where it clips. 0 is no converter.

@@ -4,7 +4,8 @@ category: '[ICI]/Suppression'
 flags: [python]
 
 parameters:
-- {id: fft_len, label: FFT length, dtype: int, default: '64'}
+- {id: config, label: Settings, dtype: raw, default: None, hide: "${ 'none' if config else 'part' }"}
+- {id: fft_len, label: FFT length, dtype: int, default: '64', hide: "${ 'all' if config else 'none' }"}
 - {id: n_taps, label: Taps, dtype: int, default: '9'}
 - id: source
   label: Taps from
@@ -51,10 +52,10 @@ parameters:
   hide: part
 
 inputs:
-- {dtype: complex, vlen: '${ fft_len }'}
+- {dtype: complex, vlen: '${ config.fft_len if config else fft_len }'}
 
 outputs:
-- {dtype: complex, vlen: '${ fft_len }'}
+- {dtype: complex, vlen: '${ config.fft_len if config else fft_len }'}
 
 asserts:
 - ${ 16 <= fft_len <= 32768 and fft_len % 2 == 0 }
@@ -64,7 +65,7 @@ templates:
   imports: from gnuradio import ici
   make: |-
     ici.ici_equalizer(
-        ${fft_len},
+        ${fft_len if str(config) == 'None' else f'{config}.fft_len'},
         ${n_taps},
         ${cfo},
         ${symbol_len},
@@ -85,6 +86,7 @@ documentation: |-
   Output: the same, with less ICI.
 
   Parameters:
+    Settings: the id of a Symbol Settings block, or None to give the sizes here.
     Taps: an odd number. With a pilot, 1 takes out only the common phase and gain.
     Symbol length: prefix included. If not 0, the turning from symbol to symbol is stopped too.
     Guard carriers: the empty ones on each side of the pilot.

@@ -91,7 +91,7 @@ asserts:
 - ${ 0.05 <= threshold <= 0.95 }
 - ${ 0 <= repair_bits <= 8 }
 
-value: ${ ici.LinkConfig(fft_len, cp_len, amplitude=amplitude) }
+value: ${ ici.LinkConfig(fft_len, cp_len, str(modulation), str(fec), str(estimator), amplitude=amplitude) }
 
 templates:
   imports: from gnuradio import ici

@@ -1,6 +1,6 @@
 id: ici_self_cancel_demapper
-label: Self-Cancel Demapper
-category: '[ICI]/Suppression'
+label: Self-Cancel Demapper (Vectors)
+category: '[ICI]/Own Geometry'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: ici_self_cancel_mapper
-label: Self-Cancel Mapper
-category: '[ICI]/Suppression'
+label: Self-Cancel Mapper (Vectors)
+category: '[ICI]/Own Geometry'
 flags: [python]
 
 parameters:

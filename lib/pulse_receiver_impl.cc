@@ -14,9 +14,16 @@ public:
     {
     }
 
+    void set_weights(const std::vector<float>& weights) override
+    {
+        const lock_guard lock(d_mutex);
+        d_receiver.set_weights(weights);
+    }
+
 private:
     void take(const void* in, int n) override
     {
+        const lock_guard lock(d_mutex);
         const kernel::pulse_format& format = d_receiver.format();
         d_input.append(static_cast<const sample*>(in), n);
         for (; d_input.end() - d_input.begin() >= format.len();
@@ -34,6 +41,7 @@ private:
     // Part of a symbol cannot be received.
     void finish() override { d_input.reset(input_position()); }
 
+    std::mutex d_mutex;
     kernel::pulse_receiver d_receiver;
     kernel::sample_window d_input;
 };

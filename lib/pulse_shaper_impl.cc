@@ -14,9 +14,16 @@ public:
     {
     }
 
+    void set_weights(const std::vector<float>& weights) override
+    {
+        const lock_guard lock(d_mutex);
+        d_shaper.set_weights(weights);
+    }
+
 private:
     void take(const void* in, int n) override
     {
+        const lock_guard lock(d_mutex);
         const auto* carriers = static_cast<const sample*>(in);
         for (int i = 0; i < n; i++, carriers += d_shaper.format().fft_len)
             d_shaper.shape(carriers, queue<sample>(d_shaper.format().hop()));
@@ -26,6 +33,7 @@ private:
 
     void finish() override { d_shaper.flush(queue<sample>(d_shaper.format().overlap)); }
 
+    std::mutex d_mutex;
     kernel::pulse_shaper d_shaper;
 };
 

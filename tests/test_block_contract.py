@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -40,6 +40,7 @@ SPOILED += 0.25 * (
 WIFI = air(_OTHER_RNG, [wifi_frames.frame(wifi_frames.with_fcs(bytes(16)), 24)] * 4, 25, gap=160)
 VECTORS = qpsk(RNG, 50, 64)
 SYMBOLS = through(RNG, ofdm(VECTORS, 16), 0.2, 25)
+PERIODIC = through(_OTHER_RNG, np.tile(VECTORS[0, :16], 250), 0.2, 25)
 STEPS = RNG.integers(0, 4, (50, 64), np.uint8)
 WEIGHTS = ici.pulses.get("rc").weights(64, 80)
 PILOTS = np.arange(-28, 32, 8)
@@ -71,14 +72,17 @@ CASES = {
     "frame_sync": Case(ici.frame_sync, FRAMES),
     **{
         method: estimator(method)
-        for method in (
-            "cyclic_prefix",
-            "cyclic_prefix_blind",
-            "cyclic_prefix_loop",
-            "repeated",
-            "moose",
-        )
+        for method in ("cyclic_prefix", "cyclic_prefix_blind", "cyclic_prefix_loop")
     },
+    **{method: replace(estimator(method), data=PERIODIC) for method in ("repeated", "moose")},
+    "carrier_placer": Case(ici.carrier_placer, VECTORS.ravel()[:2400], 54, 2),
+    "carrier_picker": Case(ici.carrier_picker, VECTORS, 46 * 48, 8 * 48),
+    "symbol_shaper": Case(
+        ici.symbol_shaper, VECTORS, 4000, 800, setters={"set_config": ici.SymbolConfig(pulse="rc")}
+    ),
+    "symbol_receiver": Case(
+        ici.symbol_receiver, SYMBOLS, 50, 0, setters={"set_config": ici.SymbolConfig(pulse="rc")}
+    ),
     "classen": estimator("classen", pilot_carriers=PILOTS, pilot_symbols=VECTORS[:, PILOTS]),
     **{
         method: estimator(method, training=ofdm(VECTORS[:2], 16))
@@ -266,7 +270,11 @@ def await_rest(block, n_items, sink):
 
 # A hierarchical block does not show when its buffers are empty.
 @cases_but(
-    *(name for name in CASES if name.startswith("channel")), "stock_rx_frontend", "blind_dpsk_rx"
+    *(name for name in CASES if name.startswith("channel")),
+    "stock_rx_frontend",
+    "blind_dpsk_rx",
+    "symbol_shaper",
+    "symbol_receiver",
 )
 def test_lock_and_unlock_lose_nothing_that_a_block_holds(case):
     tags = [(10, "mark", 7)]
@@ -456,6 +464,14 @@ def test_closed_transmitter_ends_after_lock_and_unlock(continuous):
         (ici.hfmsdd, (28, 4, 3, 7, None, 0), "smoothing"),
         (ici.symbol_fft, (64, 16, [64]), "carriers"),
         (ici.packet_source, (4096,), "length"),
+        (ici.SymbolConfig, (50,), "fft_len"),
+        (ici.SymbolConfig, (64, 0), "cp_len"),
+        (ici.SymbolConfig, (64, 16, "dqpsk"), "modulation"),
+        (ici.SymbolConfig, (64, 16, "qpsk", None, "both"), "placement"),
+        (ici.carrier_placer, (ici.LinkConfig(),), "config"),
+        (ici.symbol_source, (None, -1), "seed"),
+        (lambda: ici.symbol_shaper().set_config(ici.SymbolConfig(cp_len=8)), (), "weights"),
+        (ici.stock_rx_frontend, (64, 16, 16, [1] * 10), "sync_word2"),
         (lambda: ici.channel(bits=1), (), "bits"),
         (lambda: ici.channel(echoes=[0]), (), "echoes"),
         (lambda: ici.channel(snr_db=np.nan), (), "snr_db"),

@@ -8,6 +8,8 @@ import sys
 
 from . import estimators, pulses, theory
 from ._native import (
+    carrier_picker,
+    carrier_placer,
     cfo_corrector,
     cfo_estimator,
     cfo_injector,
@@ -35,6 +37,15 @@ from .config import LinkConfig
 from .packets import packet_meter, packet_source
 from .receivers import blind_dpsk_rx, stock_rx_frontend
 from .simulated_channel import channel
+from .symbol_chain import (
+    symbol_demapper,
+    symbol_mapper,
+    symbol_receiver,
+    symbol_shaper,
+    symbol_slicer,
+    symbol_source,
+)
+from .symbol_config import SymbolConfig
 from .transfer.blocks import file_saver, file_sender
 
 __version__ = "1.1.0"
@@ -43,7 +54,10 @@ sys.modules[f"{__name__}.kernels"] = kernels  # for `from gnuradio.ici.kernels i
 
 __all__ = [
     "LinkConfig",
+    "SymbolConfig",
     "blind_dpsk_rx",
+    "carrier_picker",
+    "carrier_placer",
     "cfo_corrector",
     "cfo_estimator",
     "cfo_injector",
@@ -72,7 +86,13 @@ __all__ = [
     "self_cancel_demapper",
     "self_cancel_mapper",
     "stock_rx_frontend",
+    "symbol_demapper",
     "symbol_fft",
+    "symbol_mapper",
+    "symbol_receiver",
+    "symbol_shaper",
+    "symbol_slicer",
+    "symbol_source",
     "theory",
     "wifi_rx",
 ]

@@ -77,6 +77,14 @@ class LinkConfig:
         )
         self.frame_len(1)
 
+    def __str__(self) -> str:
+        """Short enough for a block in GRC."""
+        return (
+            f"{self.modulation}"
+            + f" {self.fec}" * (self.fec != "none")
+            + f", CFO: {self.estimator}"
+        )
+
     @cached_property
     def pulse_weights(self) -> list[float]:
         """The receive window, or nothing."""

@@ -23,9 +23,7 @@ def run(flowgraph: Any, timeout_s: float = 600, max_noutput_items: int = 10_000_
     wait(flowgraph, timeout_s)
 
 
-def wait(
-    flowgraph: Any, timeout_s: float, before_stop: Callable[[], object] = lambda: None
-) -> None:
+def wait(flowgraph: Any, timeout_s: float, before_stop: Callable[[], object] | None = None) -> None:
     """Waits for a started top block, and stops it on a time-out or on Ctrl-C.
 
     `before_stop` can release a block that is waiting for something else.
@@ -41,7 +39,8 @@ def wait(
         if not ended.wait(timeout_s):
             raise TimeoutError(f"the flowgraph did not end in {timeout_s:g} s")
     finally:
-        before_stop()
+        if before_stop:
+            before_stop()
         flowgraph.stop()
         ended.wait(10)
 

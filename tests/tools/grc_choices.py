@@ -1,12 +1,15 @@
 """Runs the code that GRC makes for each choice in each block, and prints how many."""
 
+import re
+
 from gnuradio import gr, ici
 from gnuradio.grc.core.platform import Platform
 
 platform = Platform(version=gr.version(), prefs=gr.prefs())
 platform.build_library()
 n_made = 0
-for key in (key for key in platform.blocks if key.startswith("ici_")):
+# The windows need a screen, and run in the examples.
+for key in (key for key in platform.blocks if re.fullmatch("ici_.*(?<!_view)(?<!_panel)", key)):
     flowgraph = platform.make_flow_graph()
     block = flowgraph.new_block(key)
     block.params["id"].set_value("made")
@@ -34,8 +37,9 @@ for key in (key for key in platform.blocks if key.startswith("ici_")):
         exec(
             block.templates.render("var_make") or "made = " + block.templates.render("make"), scope
         )
+        scope["self"].set_made = id
         for callback in block.templates.render("callbacks"):
-            eval("made." + callback, scope)
+            eval(callback if callback.startswith("self.") else "made." + callback, scope)
         param.set_value(default)
         n_made += 1
 print(n_made)

@@ -19,6 +19,9 @@ public:
      * \param format  the sizes, and the transmitter's weights
      */
     static sptr make(const kernel::pulse_format& format);
+
+    //! Takes effect on the next symbol. \param weights  as many as before
+    virtual void set_weights(const std::vector<float>& weights) = 0;
 };
 
 } // namespace gr::ici

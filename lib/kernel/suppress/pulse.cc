@@ -34,6 +34,15 @@ void along_extension(const pulse_format& format, Visit visit)
     });
 }
 
+//! Gives the new gains.
+std::vector<float> change_weights(pulse_format& format, const std::vector<float>& weights)
+{
+    require(weights.size() == format.weights.size(), "the length of weights", weights.size(),
+            "as before, " + std::to_string(format.len()));
+    format.weights = pulse_format(format.fft_len, weights).weights; // which checks them
+    return gains_of(format);
+}
+
 void copy_carriers(const pulse_format& format, const sample* in, sample* out)
 {
     std::rotate_copy(in, in + (format.shift ? format.fft_len / 2 : 0), in + format.fft_len, out);
@@ -59,6 +68,11 @@ pulse_shaper::pulse_shaper(const pulse_format& format)
 {
 }
 
+void pulse_shaper::set_weights(const std::vector<float>& weights)
+{
+    d_gains = change_weights(d_format, weights);
+}
+
 void pulse_shaper::shape(const sample* carriers, sample* out)
 {
     copy_carriers(d_format, carriers, d_ifft.in());
@@ -82,6 +96,11 @@ void pulse_shaper::flush(sample* out)
 pulse_receiver::pulse_receiver(const pulse_format& format)
     : d_format(format), d_gains(gains_of(format)), d_fft(format.fft_len, fft::forward)
 {
+}
+
+void pulse_receiver::set_weights(const std::vector<float>& weights)
+{
+    d_gains = change_weights(d_format, weights);
 }
 
 void pulse_receiver::receive(const sample* in, sample* carriers)

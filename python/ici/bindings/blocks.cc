@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings.h"
+#include <gnuradio/ici/carrier_picker.h>
+#include <gnuradio/ici/carrier_placer.h>
 #include <gnuradio/ici/cfo_corrector.h>
 #include <gnuradio/ici/cfo_estimator.h>
 #include <gnuradio/ici/cfo_injector.h>
@@ -77,7 +79,8 @@ sync word of digital.ofdm_tx, and its `cp_len`, it finds that block's frames ins
         R"(Estimates CFO on segments of the stream, which it passes on unchanged.
 
 Each estimate is an ici_cfo tag on its segment's first sample, and a dict on the port "cfo".
-Optional outputs 1 and 2 carry the estimate and, for the EKFs, its variance, as floats.
+The dict has its variance. A segment that lacks the method's signal gives neither. Optional
+outputs 1 and 2 carry the last estimate and its variance, as floats.
 
 method, and the settings that it reads:
   cyclic_prefix        cp_len (one, or a pattern), gap_len, n_symbols
@@ -248,7 +251,28 @@ void bind_pulse_block(py::module_& module, const char* name, const char* doc)
                  return Block::make({ fft_len, to_vector(weights), overlap, prefix_len, shift });
              }),
              "fft_len"_a, "weights"_a, "overlap"_a = 0, "prefix_len"_a = py::none(),
-             "shift"_a = false);
+             "shift"_a = false)
+        .def(
+            "set_weights",
+            [](Block& self, const array<float>& weights) { self.set_weights(to_vector(weights)); },
+            "weights"_a, "As many as before. They take effect on the next symbol.");
+}
+
+template <class Block>
+void bind_carrier_block(py::module_& module, const char* name, const char* doc)
+{
+    block_class<Block>(module, name, doc)
+        .def(py::init([](const py::object& given) {
+                 const py::object config =
+                     py::module_::import("gnuradio.ici.symbol_config").attr("or_default")(given);
+                 return Block::make({ config.attr("fft_len").cast<int>(),
+                                      to_vector(array<int>(config.attr("data_carriers"))),
+                                      to_vector(array<int>(config.attr("pilot_carriers"))),
+                                      to_vector(sample_array(config.attr("pilot_symbols"))),
+                                      to_rows(sample_array(config.attr("training_carriers"))),
+                                      config.attr("n_data_symbols").cast<int>() });
+             }),
+             "config"_a = py::none());
 }
 
 void bind_suppression_blocks(py::module_& module)
@@ -264,6 +288,17 @@ void bind_suppression_blocks(py::module_& module)
                                      "Undoes self_cancel_mapper. Equalise the channel first.")
         .def(py::init(&self_cancel_demapper::make), "n_carriers"_a, "group"_a = 2,
              "scheme"_a = "polynomial");
+
+    bind_carrier_block<carrier_placer>(
+        module, "carrier_placer",
+        R"(Points in; vectors of carriers out, laid out as the ici.SymbolConfig says.
+
+It adds the pilots, and the training that starts each frame. Zeros fill the last symbol.)");
+    bind_carrier_block<carrier_picker>(
+        module, "carrier_picker",
+        R"(Undoes carrier_placer, and takes out the phase that each symbol's pilots share.
+
+The stream starts on a frame.)");
 
     bind_pulse_block<pulse_shaper>(
         module, "pulse_shaper",

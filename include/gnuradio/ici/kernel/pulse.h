@@ -42,6 +42,8 @@ public:
     explicit pulse_shaper(const pulse_format& format);
 
     const pulse_format& format() const { return d_format; }
+    //! \param weights  as many as before
+    void set_weights(const std::vector<float>& weights);
 
     //! Writes hop() samples.
     void shape(const sample* carriers, sample* out);
@@ -49,8 +51,8 @@ public:
     void flush(sample* out);
 
 private:
-    const pulse_format d_format;
-    const std::vector<float> d_gains;
+    pulse_format d_format;
+    std::vector<float> d_gains;
     fft d_ifft;
     samples d_symbol, d_tail;
 };
@@ -62,13 +64,15 @@ public:
     explicit pulse_receiver(const pulse_format& format);
 
     const pulse_format& format() const { return d_format; }
+    //! \param weights  as many as before
+    void set_weights(const std::vector<float>& weights);
 
     //! Reads len() samples.
     void receive(const sample* in, sample* carriers);
 
 private:
-    const pulse_format d_format;
-    const std::vector<float> d_gains;
+    pulse_format d_format;
+    std::vector<float> d_gains;
     fft d_fft;
 };
 
