@@ -142,6 +142,24 @@ class Tally:
         return self.n_bit_errors / self.n_bits if self.n_bits else float("nan")
 
 
+class RecentLoss:
+    """The loss since the 20th last frame that was heard."""
+
+    def __init__(self) -> None:
+        self._counts = deque([(0, 0)], _RECENT_FRAMES + 1)  # of frames sent, and delivered
+        self._value = 0.0
+
+    def add(self, tally: Tally) -> None:
+        """After each frame."""
+        self._counts.append((tally.n_sent + tally.n_unnumbered, tally.n_delivered))
+        (sent_then, delivered_then), (sent, delivered) = self._counts[0], self._counts[-1]
+        n_sent, n_delivered = sent - sent_then, delivered - delivered_then
+        self._value = 1 - n_delivered / n_sent if n_sent > n_delivered else 0.0
+
+    def value(self) -> float:
+        return self._value
+
+
 class packet_source(gr.basic_block):
     """Gives a seeded PDU on the port "out" for each message on "trigger", up to `count`."""
 
@@ -173,7 +191,7 @@ class packet_meter(gr.basic_block):
     ) -> None:
         super().__init__("packet_meter", None, None)
         self._tally, self._on_frame = Tally(seed), on_frame
-        self._history = deque([(0, 0)], _RECENT_FRAMES + 1)  # of frames sent, and delivered
+        self._loss = RecentLoss()
         self._lock = threading.Lock()
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._take)
@@ -183,9 +201,8 @@ class packet_meter(gr.basic_block):
         if report["crc_ok"] and "payload" not in report:
             return  # it has come as a PDU too
         with self._lock:
-            tally = self._tally
-            tally.add(report)
-            self._history.append((tally.n_sent + tally.n_unnumbered, tally.n_delivered))
+            self._tally.add(report)
+            self._loss.add(self._tally)
         if self._on_frame:
             self._on_frame(report)
 
@@ -196,7 +213,4 @@ class packet_meter(gr.basic_block):
 
     def recent_loss(self) -> float:
         """Since the 20th last frame that was heard."""
-        with self._lock:
-            (sent_then, delivered_then), (sent, delivered) = self._history[0], self._history[-1]
-        n_delivered = delivered - delivered_then
-        return 1 - n_delivered / (sent - sent_then) if sent - sent_then > n_delivered else 0.0
+        return self._loss.value()
