@@ -12,7 +12,7 @@ import pytest
 import wifi_frames
 import yaml
 from gnuradio import ici
-from harness import ROOT, execute
+from harness import GR_ICI, ROOT, execute
 
 BLOCKS = {
     block["id"]: block
@@ -89,6 +89,10 @@ def test_no_block_is_red_or_overlaps(here):
     )
     for name, canvas in json.loads(done.out.splitlines()[-1]).items():
         assert not canvas["errors"], name
+        # What a 1920 by 1080 screen leaves for the canvas.
+        assert all(
+            right < 1640 and bottom < 900 for *_, right, bottom in canvas["extents"].values()
+        ), name
         for (first, a), (second, b) in itertools.combinations(canvas["extents"].items(), 2):
             assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (
                 name,
@@ -97,7 +101,45 @@ def test_no_block_is_red_or_overlaps(here):
             )
 
 
-@pytest.mark.parametrize("has_screen", [True, False])
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_canvas_explains_itself(path):
+    blocks = yaml.safe_load(path.read_text())["blocks"]
+    assert any(block["parameters"].get("comment") for block in blocks if block["id"] != "snippet")
+
+
+def shown(name, folder, *changes, prefix=()):
+    screen = [*ON_A_SCREEN, "--server-args=-screen 0 1366x768x24", "env", f"HOME={folder}"]
+    script = compiled(ROOT / f"examples/{name}.grc", folder)
+    command = [sys.executable, ROOT / "tests/tools/window.py", script, "window.png", *changes]
+    window = json.loads(execute(*prefix, *screen, *command).out.splitlines()[-1])
+    assert window["hidden"] == [0, 0] and window["slider_share"] < 0.1
+    assert window["size"][0] <= 1366 and window["size"][1] <= 730
+    return window["panel"] or window["n_points"]
+
+
+def test_no_stale_picture(here):
+    n_points = shown("link_simulated", here, "cfo=7.3")
+    assert n_points["before_plot"] == 0 < n_points["after_plot"]
+
+
+@pytest.mark.parametrize(
+    ("name", "change"), [("estimators", "cfo=3.3"), ("pulse_shaping", "pulse='rc'")]
+)
+def test_widest_windows_open_whole(here, name, change):
+    assert all(shown(name, here, change).values())
+
+
+def test_the_link_panel_shows_the_link(here, isolated):
+    execute(
+        *isolated,
+        *GR_ICI,
+        *"tx --seed 0 --packets 4000 --device hackrf:air=air --freq 2.45001G".split(),
+    )
+    cfo_khz, snr_db, loss_percent = shown("hackrf_rx", here, "device='air=air'", prefix=isolated)
+    # The two virtual crystals are 40 ppm apart.
+    assert cfo_khz == pytest.approx(10 + 98, abs=0.1) and snr_db > 15 and loss_percent < 10
+
+
 @pytest.mark.parametrize(
     ("name", "holds"),
     [
@@ -110,7 +152,12 @@ def test_no_block_is_red_or_overlaps(here):
             lambda got: got["estimates"] == pytest.approx([0.33] * 6, abs=0.02)
             and got["after"][0] < 0.01 < got["before"][0],
         ),
-        ("self_cancellation", lambda got: got["after"][0] < 1e-4 and got["compared"][0] > 10_000),
+        ("symbol_chain", lambda got: got["after"] == [0] and got["compared"][0] > 10_000),
+        (
+            "self_cancellation",
+            lambda got: got["after"][0] < 1e-4 < 0.01 < got["before"][0]
+            and got["compared"][0] > 10_000,
+        ),
         (
             "pulse_shaping",
             lambda got: got["after"][0] < 1e-4 < 0.01 < got["before"][0]
@@ -124,13 +171,9 @@ def test_no_block_is_red_or_overlaps(here):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_live_example(here, name, holds, has_screen):
-    command = [sys.executable, compiled(ROOT / f"examples/{name}.grc", here), "--seconds", "2.5"]
-    got = readings(
-        execute(
-            *(ON_A_SCREEN if has_screen else ["env", "QT_QPA_PLATFORM=offscreen"]), *command
-        ).out
-    )
+def test_live_example(here, name, holds):
+    command = [sys.executable, compiled(ROOT / f"examples/{name}.grc", here), "--seconds", "1.5"]
+    got = readings(execute("env", "QT_QPA_PLATFORM=offscreen", *command).out)
     assert holds(got), got
 
 
@@ -141,6 +184,11 @@ def test_stock_drop_in(here):
         ][0]
         >= 198
     )
+
+
+def test_own_geometry_example(here):
+    got = readings(execute(sys.executable, compiled(ROOT / "examples/own_geometry.grc", here)).out)
+    assert got["errors"] == [0] and got["compared"] == [32_000]
 
 
 def test_file_transfer_example(here, rng):

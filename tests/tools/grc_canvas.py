@@ -32,6 +32,13 @@ sys.modules["gnuradio.grc.gui.canvas.flowgraph"]._ContextMenu = id  # it needs t
 for name, action in vars(sys.modules["gnuradio.grc.gui.Actions"]).items():
     if name.startswith("TOGGLE_"):  # a new user's settings
         action.get_active = lambda name=name: name in SHOWN
+
+
+def with_comment(block):
+    (left, top, *own), (_, _, *comment) = block.get_extents(), block.get_extents_comment()
+    return [float(each) for each in (left, top, *map(max, own, comment))]
+
+
 canvases = {}
 for path in map(Path, sys.argv[2:]):
     flowgraph = platform.make_flow_graph(str(path))
@@ -39,6 +46,6 @@ for path in map(Path, sys.argv[2:]):
     Utils.make_screenshot(flowgraph, str(Path(sys.argv[1], f"{path.stem}.png")))
     canvases[path.stem] = {
         "errors": [f"{element}: {message}" for element, message in flowgraph.iter_error_messages()],
-        "extents": {block.name: [*map(float, block.get_extents())] for block in flowgraph.blocks},
+        "extents": {block.name: with_comment(block) for block in flowgraph.blocks},
     }
 print(json.dumps(canvases))
