@@ -1,5 +1,9 @@
 """The simulated channel's moving paths and interference, against closed forms."""
 
+import gc
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from gnuradio import ici
@@ -168,3 +172,15 @@ def test_link_runs_through_moving_paths():
 )
 def test_mistake_gets_one_line(words, cause):
     assert cause in refusal(words)
+
+
+def test_channels_give_their_buffers_back():
+    """Linux has 4096 shared segments, and each of GNU Radio's buffers takes two."""
+
+    def n_mappings_after_a_run():
+        run(np.ones(100), ici.channel(snr_db=10))
+        gc.collect()
+        return len(re.findall("SYSV|/gnuradio-", Path("/proc/self/maps").read_text()))
+
+    counts = [n_mappings_after_a_run() for _ in range(8)]
+    assert min(counts[4:]) <= max(counts[:2])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, filter, gr
 
-from ._native import cfo_injector, clock_offset, level_meter
+from ._native import add_message_input, cfo_injector, clock_offset, level_meter
 from .arrays import require, require_between
 from .config import LinkConfig
 from .simulated_fading import FADINGS, FadingPaths, rayleigh_fader
@@ -124,8 +124,7 @@ class channel(gr.hier_block2):
         shifted = self._combine(blocks.add_cc(), noisy, self._dc) if level else self._dc
         self.connect(shifted, *to_the_last_item(*_converter(bits)), self)
 
-        self.message_port_register_hier_in("cfo")
-        self.msg_connect(self, "cfo", self._injector, "cfo")
+        add_message_input(self.to_basic_block(), "cfo", self._injector, "cfo")
 
     def _combine(self, operation: Any, *sources: Any) -> Any:
         for port, source in enumerate(sources):

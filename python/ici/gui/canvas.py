@@ -11,6 +11,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._native import add_message_input
+
 # pyqtgraph takes the Qt that has been imported, and GNU Radio's is 5.
 from PyQt5 import QtCore, QtWidgets  # isort: skip
 import pyqtgraph as pg  # isort: skip
@@ -71,8 +73,8 @@ class Inbox(gr.basic_block):
 
 def listen(owner: Any, port: str, take: Callable[[Any], object]) -> Inbox:
     """Gives a hierarchical block a message input. Keep the result, or Python frees it."""
-    owner.message_port_register_hier_in(port)
-    owner.msg_connect(owner, port, inbox := Inbox(take), "in")
+    inbox = Inbox(take)
+    add_message_input(owner.to_basic_block(), port, inbox.to_basic_block(), "in")
     return inbox
 
 
