@@ -67,6 +67,6 @@ def test_breaking_a_method_takes_its_claims_away(here, study, owner, name, broke
 
 
 def test_the_crystal_s_clock_error_can_fail_the_claim_of_figure_4(here):
-    with mock.patch.object(milosevic, "RADIOS", ((2.4e9, 10e6), (20e6, 10e6))):
+    with mock.patch.object(milosevic, "RADIOS", ((2.4e9, 10e6), (5e6, 10e6))):
         (claim,) = milosevic.figure_4(here / "figure.png", True).claims
     assert claim.verdict == "no"

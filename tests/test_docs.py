@@ -61,4 +61,4 @@ def test_header_documents_each_parameter_of_make(header):
     text = header.read_text()
     arguments = re.search(r"static sptr make\((.*?)\);", text, re.DOTALL)[1].split(",")
     names = [argument.split("=")[0].split()[-1] for argument in arguments]
-    assert re.findall(r"\\param (\w+)", text) == names
+    assert re.findall(r"\\param (\w+)", text.split("static sptr make(")[0]) == names
