@@ -9,6 +9,46 @@
 
 namespace gr::ici::kernel {
 
+namespace {
+
+using exact = std::complex<double>;
+
+/*!
+ * Levinson's recursion, for A x = b with A[row][column] = first_row[column - row], Hermitian and
+ * positive definite. `x` holds b at first. `predictor` is room to work in.
+ */
+void solve_toeplitz(const std::vector<exact>& first_row, std::vector<exact>& x,
+                    std::vector<exact>& predictor)
+{
+    const size_t n = x.size();
+    predictor.assign(n, 0);
+    predictor[0] = 1;
+    double error = first_row[0].real();
+    x[0] /= error;
+    for (size_t order = 1; order < n; order++) {
+        exact leak;
+        exact rest = x[order];
+        for (size_t i = 0; i < order; i++) {
+            leak += std::conj(first_row[order - i]) * predictor[i];
+            rest -= std::conj(first_row[order - i]) * x[i];
+        }
+        const exact reflection = -leak / error;
+        for (size_t low = 0; 2 * low <= order; low++) {
+            const exact early = predictor[low];
+            const exact late = predictor[order - low];
+            predictor[low] = early + reflection * std::conj(late);
+            predictor[order - low] = late + reflection * std::conj(early);
+        }
+        error *= 1 - std::norm(reflection);
+        x[order] = 0;
+        const exact weight = rest / error;
+        for (size_t i = 0; i <= order; i++)
+            x[i] += weight * std::conj(predictor[order - i]);
+    }
+}
+
+} // namespace
+
 ici_equalizer::ici_equalizer(int fft_len, int n_taps, double snr_db, const guarded_pilot& pilot,
                              bool shift)
     : d_fft_len(require_fft_len(fft_len)),
@@ -48,26 +88,24 @@ void ici_equalizer::design_from_pilot(const sample* in)
     d_leakage.clear();
     double total = 0;
     for (int distance = -seen; distance <= seen; distance++) {
-        d_leakage.push_back(std::complex<double>(in[wrap_index(centre + distance, d_fft_len)]) /
-                            std::complex<double>(d_pilot.value));
+        d_leakage.push_back(exact(in[wrap_index(centre + distance, d_fft_len)]) /
+                            exact(d_pilot.value));
         total += std::norm(d_leakage.back());
     }
     const auto leakage = [&](int distance) {
         return std::abs(distance) <= seen ? d_leakage[distance + seen] : 0.0;
     };
 
-    d_matrix.clear();
+    d_likeness.clear();
     d_solution.clear();
-    for (int row = -d_reach; row <= d_reach; row++) {
-        d_solution.push_back(leakage(row));
-        for (int column = -d_reach; column <= d_reach; column++) {
-            std::complex<double> sum = row == column ? d_noise * total : 0;
-            for (int distance = -seen; distance <= seen; distance++)
-                sum += leakage(distance) * std::conj(leakage(distance + column - row));
-            d_matrix.push_back(sum);
-        }
+    for (int lag = 0; lag <= 2 * d_reach; lag++) {
+        d_solution.push_back(leakage(lag - d_reach));
+        exact sum = lag == 0 ? d_noise * total : 0;
+        for (int i = 0; i + lag <= 2 * seen; i++)
+            sum += d_leakage[i] * std::conj(d_leakage[i + lag]);
+        d_likeness.push_back(sum);
     }
-    solve_hermitian(d_matrix, d_solution);
+    solve_toeplitz(d_likeness, d_solution, d_predictor);
     double gain = 0;
     for (int distance = -d_reach; distance <= d_reach; distance++)
         gain += (std::conj(d_solution[distance + d_reach]) * leakage(distance)).real();

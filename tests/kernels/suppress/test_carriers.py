@@ -95,3 +95,20 @@ def test_equalizer_learns_a_changing_channel_from_a_guarded_pilot(rng):
     gains = 1 + noise(rng, 400, 0.2)[:, None] * np.linspace(-0.5, 0.5, 64)
     equalizer = kernels.IciEqualizer(64, 9, pilot_carrier=10, pilot_symbol=4j, guard=8, snr_db=40)
     assert gain_db(equalizer, sent, gains, np.r_[0:2, 19:64]) > 6
+
+
+@pytest.mark.parametrize(
+    ("fft_len", "n_taps", "guard"), [(64, 1, 0), (64, 9, 2), (64, 17, 31), (32768, 255, 16383)]
+)
+def test_pilot_design_solves_the_normal_equations(rng, fft_len, n_taps, guard):
+    received, seen, reach = noise(rng, fft_len), guard // 2, n_taps // 2
+    leakage = np.pad(received[np.arange(-seen, seen + 1)], n_taps)
+    shifts = np.array([np.roll(leakage, -tap) for tap in range(-reach, reach + 1)])
+    wanted = shifts[:, len(leakage) // 2]
+    gram = shifts @ shifts.conj().T + 0.01 * np.vdot(leakage, leakage) * np.eye(n_taps)
+    taps = np.linalg.solve(gram, wanted).conj()
+    expected = sum(
+        tap * np.roll(received, reach - i) for i, tap in enumerate(taps / (taps @ wanted))
+    )
+    equalizer = kernels.IciEqualizer(fft_len, n_taps, pilot_carrier=0, guard=guard, snr_db=20)
+    np.testing.assert_allclose(equalizer.equalise(received[None])[0], expected, atol=1e-4)

@@ -46,7 +46,7 @@ private:
     int d_whole_cfo = 0;
     samples d_taps; // for the carriers -reach..reach away
     samples d_ring;
-    std::vector<std::complex<double>> d_leakage, d_matrix, d_solution;
+    std::vector<std::complex<double>> d_leakage, d_likeness, d_solution, d_predictor;
 };
 
 } // namespace gr::ici::kernel
