@@ -75,11 +75,7 @@ private:
         queue_message(message);
 
         trace_up_to(found.segment_start);
-        const kernel::ekf_trace& trace = d_estimator.trace();
-        for (size_t i = 0; i < trace.cfo.size(); i++) {
-            d_traced = { trace.cfo[i], trace.variance[i] };
-            trace_up_to(found.segment_start + static_cast<int64_t>(i) + 1);
-        }
+        queue_trace(d_estimator.trace(), found.segment_start);
         d_traced = { static_cast<float>(found.cfo), static_cast<float>(found.variance) };
         d_cfo = found.cfo;
     }
@@ -90,6 +86,17 @@ private:
         if (const int64_t delay = first_taggable() - start; delay > 0)
             timing = kernel::wrap_index(timing - delay, static_cast<int>(d_pattern_len));
         queue_tag(start, keys::timing_tag, pmt::from_long(timing));
+    }
+
+    //! The end of a burst may have let the trace's first samples out already.
+    void queue_trace(const kernel::ekf_trace& trace, int64_t start)
+    {
+        const int64_t n =
+            std::max<int64_t>(0, start + static_cast<int64_t>(trace.cfo.size()) - d_n_traced);
+        for (int port = 1; is_connected(port); port++)
+            std::copy_n((port == 1 ? trace.cfo : trace.variance).end() - n, n,
+                        queue<float>(n, port));
+        d_n_traced += n;
     }
 
     //! The optional outputs hold their last values.

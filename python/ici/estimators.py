@@ -110,9 +110,10 @@ def ekf_trace(
     max_drift: float = 0.0,
 ) -> EkfTrace:
     """`ekf` with its trajectory. With `max_drift`, in spacings a sample, it follows a ramp."""
-    require(np.any(training), "training", "all zeros", "a signal")
     reach = fft_len / 2 if max_cfo is None else max_cfo
     found = kernels.ekf(y, training, fft_len, reach, max_delay, max_drift)
+    if found is None:
+        require(np.any(training), "training", "all zeros", "a signal")
     return EkfTrace(*_checked(found, y, "8 samples of training or more"))
 
 

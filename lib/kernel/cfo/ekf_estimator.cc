@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "cfo/phase_filter.h"
 #include "dsp/phase.h"
+#include "dsp/simd.h"
 #include <gnuradio/ici/kernel/ekf_estimator.h>
 #include <gnuradio/ici/kernel/estimators.h>
 #include <gnuradio/ici/kernel/vector_math.h>
@@ -11,14 +13,72 @@ namespace gr::ici::kernel {
 
 namespace {
 
-void record(ekf_trace* trace, int i, int n, double cfo, double variance)
+constexpr int longest_step = 32;
+// A second round is worth its time if the first one's offset left this share of the noise unfitted.
+constexpr double tolerated_misfit = 0.02;
+
+template <class Value>
+using per_step = std::array<Value, longest_step>;
+
+/*!
+ * The filter is linearised once a step, and sin x falls short of x by x^3 / 6. A step is the
+ * longest in which that stays far under the noise. `weight` is a sample's mean.
+ */
+int linear_step_len(const phase_filter& now, double weight)
+{
+    const auto& p = now.covariance;
+    int len = longest_step;
+    for (; len > 1; len /= 2) {
+        const double bend = len * len / 2.0;
+        const double variance =
+            p[0][0] + len * (2 * p[0][1] + len * p[1][1]) + bend * bend * p[2][2];
+        const double radians_squared = two_pi * two_pi * variance;
+        if (radians_squared * radians_squared * variance * weight * len < 0.1)
+            break;
+    }
+    return len;
+}
+
+//! The evidence after each sample of a step, with a row for each sum so that it vectorises.
+struct growing_evidence {
+    void set(int i, const phase_evidence& seen)
+    {
+        sums[0][i] = seen.weights;
+        sums[1][i] = seen.weights_by_time;
+        sums[2][i] = seen.weights_by_square;
+        sums[3][i] = seen.pulls;
+        sums[4][i] = seen.pulls_by_time;
+    }
+
+    phase_evidence at(int i) const
+    {
+        return { sums[0][i], sums[1][i], sums[2][i], sums[3][i], sums[4][i] };
+    }
+
+    std::array<per_step<double>, 5> sums;
+};
+
+//! Where the filter would stand if its step had ended after each sample.
+void trace_step(const phase_filter& before, const growing_evidence* so_far, int len, double fft_len,
+                float* cfo, float* variance)
+{
+    vectorised([=] {
+        ICI_INDEPENDENT
+        for (int i = 0; i < len; i++) {
+            phase_filter after = before;
+            after.absorb(so_far->at(i), i + 1);
+            cfo[i] = static_cast<float>(after.state[1] * fft_len);
+            variance[i] = static_cast<float>(after.covariance[1][1] * fft_len * fft_len);
+        }
+    });
+}
+
+void make_room(ekf_trace* trace, int n)
 {
     if (trace == nullptr)
         return;
     trace->cfo.resize(n);
     trace->variance.resize(n);
-    trace->cfo[i] = static_cast<float>(cfo);
-    trace->variance[i] = static_cast<float>(variance);
 }
 
 } // namespace
@@ -43,43 +103,53 @@ void ekf_estimator::start(double turns_per_sample, int n)
                        { 0, 0, std::pow(d_max_drift / d_fft_len, 2) } } };
 }
 
+// The drift itself may change by max_drift in a million samples.
+double ekf_estimator::wander() const { return 1e-6 * std::pow(d_max_drift / d_fft_len, 2); }
+
 void ekf_estimator::advance(double time)
 {
-    const auto step = [time](double& phase, double& rate, double change) {
-        phase += time * (rate + time * change / 2);
-        rate += time * change;
-    };
-    auto& p = d_covariance;
-    step(d_state[0], d_state[1], d_state[2]);
-    for (int i = 0; i < 3; i++)
-        step(p[0][i], p[1][i], p[2][i]);
-    for (auto& row : p)
-        step(row[0], row[1], row[2]);
-    // The drift itself may change by max_drift in a million samples.
-    p[2][2] += time * 1e-6 * std::pow(d_max_drift / d_fft_len, 2);
+    phase_filter now{ d_state, d_covariance, wander() };
+    now.advance(time);
+    d_state = now.state;
+    d_covariance = now.covariance;
 }
 
 double ekf_estimator::filter(const sample* y, int n, ekf_trace* trace)
 {
-    auto& p = d_covariance;
+    make_room(trace, n);
+    phase_filter now{ d_state, d_covariance, wander() };
+    const double pull_gain = two_pi / (d_model->noise / 2);
+    const double weight_gain = two_pi * pull_gain;
+    const double expected_energy = energy(d_expected.data(), n);
+    per_step<sample> matches;
+    growing_evidence so_far;
     double agreement = 0;
-    for (int i = 0; i < n; i++) {
-        advance(1);
-        const sample match = std::conj(d_expected[i] * phasor(to_fixed(d_state[0]))) * y[i];
-        agreement += match.real();
-        // Only the part of the error at right angles to the prediction tells the phase.
-        const double slope_squared = two_pi * two_pi * power(d_expected[i]);
-        const double share = 1 / (slope_squared * p[0][0] + d_model->noise / 2);
-        const std::array<double, 3> spread = p[0];
-        for (int row = 0; row < 3; row++) {
-            d_state[row] += spread[row] * share * two_pi * match.imag();
-            for (int column = 0; column < 3; column++)
-                p[row][column] -= spread[row] * spread[column] * share * slope_squared;
+    for (int first = 0, len = 0; first < n; first += len) {
+        len = std::min(n - first, linear_step_len(now, weight_gain * expected_energy / n));
+        const sample* expected = &d_expected[first];
+        vectorised([=, out = matches.data(), phase = to_fixed(now.state[0]),
+                    rate = to_fixed(now.state[1]), bend = to_fixed(now.state[2] / 2)] {
+            ICI_INDEPENDENT
+            for (int i = 0; i < len; i++)
+                out[i] =
+                    std::conj(expected[i] * phasor(phase + (rate + bend * (i + 1)) * (i + 1))) *
+                    y[first + i];
+        });
+        phase_evidence seen;
+        for (int i = 0; i < len; i++) {
+            agreement += matches[i].real();
+            // Only the part of the error at right angles to the prediction tells the phase.
+            seen.add(i + 1, weight_gain * power(expected[i]), pull_gain * matches[i].imag());
+            so_far.set(i, seen);
         }
-        record(trace, i, n, d_state[1] * d_fft_len, p[1][1] * d_fft_len * d_fft_len);
+        if (trace != nullptr)
+            trace_step(now, &so_far, len, d_fft_len, &trace->cfo[first], &trace->variance[first]);
+        now.absorb(seen, len);
     }
+    d_state = now.state;
+    d_covariance = now.covariance;
     d_state[0] = std::remainder(d_state[0], 1.0);
-    return d_agreement = agreement / std::sqrt(1.0 * energy(y, n) * energy(d_expected.data(), n));
+    return d_agreement = agreement / std::sqrt(energy(y, n) * expected_energy);
 }
 
 std::optional<double> ekf_estimator::acquire(const sample* y, const sample* x, int n,
@@ -105,7 +175,13 @@ std::optional<double> ekf_estimator::acquire(const sample* y, const sample* x, i
         d_model->apply(x, len, d_expected);
         start(turns_per_sample, n_start);
         d_locked_agreement = filter(y, len, trace);
-        turns_per_sample = d_state[1] - d_state[2] * len / 2;
+        const double refined = d_state[1] - d_state[2] * len / 2;
+        const double swing =
+            pi * len * (std::abs(refined - turns_per_sample) + std::abs(d_state[2]) * len / 4);
+        turns_per_sample = refined;
+        const double misfit = swing * swing / 3 * energy(d_expected.data(), len) / len;
+        if (len == n && d_model->delays.size() == 1 && misfit < tolerated_misfit * d_model->noise)
+            break;
     }
     if (!std::isfinite(d_locked_agreement + d_state[1])) {
         reset();
@@ -146,16 +222,22 @@ std::optional<double> estimate_ekf_one_state(const sample* y, const sample* x, i
     if (n < ekf_estimator::min_samples || !turns_of(1.0 * energy(y, n) * energy(x, n)))
         return std::nullopt;
     const double noise = energy(x, n) / static_cast<float>(n) * std::pow(10, -snr_db / 10);
+    make_room(trace, n);
     double cfo = 0;
     double variance = 1;
     for (int i = 0; i < n; i++) {
         const double slope = two_pi * i / fft_len;
         const double slope_squared = slope * slope * power(x[i]);
-        const sample match = std::conj(x[i] * phasor(to_fixed(cfo * i / fft_len))) * y[i];
+        const double turns_per_spacing = 1.0 * i / fft_len;
+        const sample unturned = std::conj(x[i]) * y[i]; // it need not wait for the last estimate
+        const sample match = std::conj(phasor(to_fixed(cfo * turns_per_spacing))) * unturned;
         const double share = variance / (slope_squared * variance + noise);
         cfo += share * slope * match.imag();
         variance *= 1 - share * slope_squared;
-        record(trace, i, n, cfo, variance);
+        if (trace != nullptr) {
+            trace->cfo[i] = static_cast<float>(cfo);
+            trace->variance[i] = static_cast<float>(variance);
+        }
     }
     return cfo;
 }

@@ -12,6 +12,24 @@
 
 namespace gr::ici::kernel {
 
+namespace {
+
+using floats = float __attribute__((vector_size(32)));
+
+inline void load(const sample* four, floats& parts)
+{
+    std::memcpy(&parts, static_cast<const void*>(four), sizeof parts);
+}
+
+inline float total(const floats& parts)
+{
+    const auto four = __builtin_shufflevector(parts, parts, 0, 1, 2, 3) +
+                      __builtin_shufflevector(parts, parts, 4, 5, 6, 7);
+    return four[0] + four[2] + (four[1] + four[3]);
+}
+
+} // namespace
+
 const bool use_vector_path = [] {
 #ifdef __x86_64__
     __builtin_cpu_init();
@@ -62,11 +80,27 @@ void scale(const sample* in, float gain, sample* out, int n)
                                gain, 2 * n);
 }
 
+// Our own, as is energy(): VOLK's wait on a single sum, and take three times as long on a symbol.
 sample correlate(const sample* a, const sample* b, int n)
 {
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, b, a, n);
-    return sum;
+    return vectorised([=] {
+        floats straight[2]{}, crossed[2]{};
+        int i = 0;
+        for (; i + 8 <= n; i += 8) {
+            for (int half = 0; half < 2; half++) {
+                floats x, y;
+                load(a + i + 4 * half, x);
+                load(b + i + 4 * half, y);
+                straight[half] += x * y;
+                crossed[half] += x * __builtin_shufflevector(y, y, 1, 0, 3, 2, 5, 4, 7, 6);
+            }
+        }
+        sample sum(total(straight[0] + straight[1]),
+                   total((crossed[0] + crossed[1]) * floats{ 1, -1, 1, -1, 1, -1, 1, -1 }));
+        for (int rest = 0; rest < 7 && i + rest < n; rest++)
+            sum += std::conj(a[i + rest]) * b[i + rest];
+        return sum;
+    });
 }
 
 sample mean(const sample* in, int n)
@@ -86,10 +120,21 @@ sample mean(const sample* in, int n)
 
 float energy(const sample* in, int n)
 {
-    const auto* parts = reinterpret_cast<const float*>(in);
-    float sum = 0;
-    volk_32f_x2_dot_prod_32f(&sum, parts, parts, 2 * n);
-    return sum;
+    return vectorised([=] {
+        floats sums[4]{};
+        int i = 0;
+        for (; i + 16 <= n; i += 16) {
+            for (int quarter = 0; quarter < 4; quarter++) {
+                floats x;
+                load(in + i + 4 * quarter, x);
+                sums[quarter] += x * x;
+            }
+        }
+        float sum = total(sums[0] + sums[1] + sums[2] + sums[3]);
+        for (; i < n; i++)
+            sum += power(in[i]);
+        return sum;
+    });
 }
 
 void solve_hermitian(std::vector<std::complex<double>>& a, std::vector<std::complex<double>>& b)

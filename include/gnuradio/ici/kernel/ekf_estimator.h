@@ -39,6 +39,7 @@ public:
 
 private:
     void start(double turns_per_sample, int n);
+    double wander() const;
     void advance(double time);
     //! Returns how well the samples agreed with the prediction, up to 1.
     double filter(const sample* y, int n, ekf_trace* trace);
