@@ -36,21 +36,25 @@ private:
         std::complex<double> product;  // of each pilot's gain from one symbol to the next
         std::complex<double> likeness; // the same from one pilot to the next
         double energy = 0;
-        std::complex<double> directions; // of the products, for a single trial
+        std::complex<double> directions; // of the products; this and the rest are fit_pilots()'s
         int n_pairs = 0;
-        double squared_energy = 0; // for a single trial
+        double squared_energy = 0;
     };
 
-    //! Fits the trials `cfo` + shift for `n_shifts` whole shifts from `first_shift`.
-    void fit_pilots(const sample* y, int n, double cfo, int first_shift, int n_shifts,
-                    int64_t first_row);
+    //! A symbol's carriers, times d_turns.
+    const sample* carriers_of(const sample* y, int symbol) const;
+    //! Fits one trial, without the likeness.
+    fit fit_pilots(const sample* y, int n, double cfo, int64_t first_row);
+    //! Fits the trials `cfo` + shift, for the whole shifts from -reach to reach - 1, into d_fits.
+    void scan_shifts(const sample* y, int n, double cfo, int reach, int64_t first_row);
     //! What the pilots' turn says is left of the offset after the trial `cfo`.
     std::optional<double> residual(const fit& pilots, double cfo) const;
 
     const int d_fft_len, d_cp_len;
-    const std::vector<int> d_carriers;
+    std::vector<int> d_carriers; // as FFT bins
     const std::vector<samples> d_symbols;
-    samples d_previous;
+    samples d_turns, d_previous;
+    std::vector<float> d_ring, d_gains, d_sums; // the scan's, with parts apart
     std::vector<fit> d_fits;
 };
 
