@@ -6,6 +6,7 @@
 
 #include <gnuradio/ici/kernel/common.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::ici::kernel {
@@ -46,9 +47,11 @@ inline sample phasor(fixed_phase phase)
 //! arg(z) in turns, to 2e-6. Zero and NaN give a finite angle.
 inline float angle_turns(sample z)
 {
-    const float x = std::abs(z.real());
-    const float y = std::abs(z.imag());
-    const float ratio = (x < y ? x : y) / (x < y ? y : x);
+    // Ordered as integers, or GCC would work out both branches, division and all.
+    const auto x = __builtin_bit_cast(int32_t, std::abs(z.real()));
+    const auto y = __builtin_bit_cast(int32_t, std::abs(z.imag()));
+    const float ratio =
+        __builtin_bit_cast(float, std::min(x, y)) / __builtin_bit_cast(float, std::max(x, y));
     const float t = ratio <= 1 ? ratio : 0;
     const float t2 = t * t;
     // Abramowitz and Stegun, "Handbook of Mathematical Functions", 4.4.47.

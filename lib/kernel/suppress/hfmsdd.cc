@@ -71,6 +71,8 @@ hfmsdd::hfmsdd(int n_carriers, int order, int window, int hypotheses, std::optio
       d_symbols(window * d_row_len), d_angles(d_symbols.size()), d_sizes(d_angles.size()),
       d_last_turned(hypotheses * d_row_len), d_metrics(hypotheses)
 {
+    for (int i = 0; i < hypotheses; i++)
+        d_turns_per_row.push_back(to_fixed(offset_of(i)));
 }
 
 double hfmsdd::offset_of(int hypothesis) const
@@ -112,13 +114,6 @@ int hfmsdd::flush(uint8_t* steps)
     return n_decided;
 }
 
-float hfmsdd::search(int hypothesis)
-{
-    return mackenthun::search({ d_angles.data(), d_sizes.data(), d_row_len, d_n_rows, d_bits,
-                                to_fixed(offset_of(hypothesis)) },
-                              &d_last_turned[hypothesis * d_row_len]);
-}
-
 int hfmsdd::decide(uint8_t* steps)
 {
     convert_to_polar();
@@ -136,16 +131,20 @@ int hfmsdd::decide(uint8_t* steps)
         }
         return total;
     });
-    for (int i = d_selector.first(); i <= d_selector.last(); i++)
-        d_metrics[i] = search(i) / std::max(d_full_metric, 1e-35F);
+    const mackenthun::window rows{ d_angles.data(), d_sizes.data(), d_row_len, d_n_rows, d_bits };
+    const int lowest = d_selector.first(), highest = d_selector.last();
+    mackenthun::search(rows, &d_turns_per_row[lowest], highest + 1 - lowest, &d_metrics[lowest],
+                       &d_last_turned[lowest * d_row_len]);
+    for (int i = lowest; i <= highest; i++)
+        d_metrics[i] *= 1 / std::max(d_full_metric, 1e-35F);
     if (d_full_metric > 0)
         d_selector.update(d_metrics);
 
-    widely_vectorised([steps, angles = d_angles.data(), n = d_n_carriers, row_len = d_row_len,
-                       n_rows = d_n_rows, bits = d_bits, turn_per_row = to_fixed(offset()),
+    widely_vectorised([steps, rows, turn_per_row = d_turns_per_row[d_selector.winner()],
+                       n = d_n_carriers, n_rows = d_n_rows, bits = d_bits,
                        last_turned = &d_last_turned[d_selector.winner() * d_row_len]] {
         const auto phase = [=](int row, int i) {
-            const fixed_phase angle = angles[row * row_len + i] - turn_per_row * row;
+            const fixed_phase angle = mackenthun::turned_angle(rows, turn_per_row, row, i);
             const fixed_phase sector = (angle + (0x80000000U >> bits)) >> (32 - bits);
             return sector - (mackenthun::sort_key(angle, bits, row) <= last_turned[i] ? 1 : 0);
         };

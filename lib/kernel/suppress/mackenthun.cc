@@ -61,50 +61,66 @@ inline sample doubled_phasor(float x, float size)
     return { size - scaled_sine * sine, scaled_sine * cosine };
 }
 
+//! What the order of the PSK fixes.
+struct sector {
+    float half_rad_per_key;
+    sample start, one_more; // the second turns a sum one sector on, when its product is added
+};
+
 template <int n_rows>
-float search_rows(const window& in, int32_t* last_turned)
+inline float search_one(const window& in, const sector& sectors, fixed_phase turn_per_row,
+                        int32_t* last_turned)
 {
-    return widely_vectorised([in, last_turned] {
-        const auto half_rad_per_key =
-            static_cast<float>(pi / fixed_per_turn) / static_cast<float>(1 << in.bits);
-        const sample one_sector_more = phasor(0x80000000U >> (in.bits - 1)) - 1.F;
-        float total = 0;
-        ICI_INDEPENDENT
-        for (int carrier = 0; carrier < in.row_len / 16 * 16; carrier++) {
-            std::array<int32_t, n_rows> keys;
-            std::array<float, n_rows> sizes;
+    constexpr int n_later = n_rows - 1;
+    float total = 0;
+    ICI_INDEPENDENT
+    for (int carrier = 0; carrier < in.row_len / 16 * 16; carrier++) {
+        std::array<int32_t, n_later> keys;
+        std::array<float, n_later> sizes;
 #pragma GCC unroll 16
-            for (int row = 0; row < n_rows; row++) {
-                keys[row] = sort_key(in.angles[row * in.row_len + carrier] - in.turn_per_row * row,
-                                     in.bits, row);
-                sizes[row] = in.sizes[row * in.row_len + carrier];
-            }
-            sort_by_key<n_rows>(keys, sizes);
-
-            std::array<float, n_rows> run_re; // the sums of the first q samples
-            std::array<float, n_rows> run_im;
-            sample all = 0;
-#pragma GCC unroll 16
-            for (int row = 0; row < n_rows; row++) {
-                all += doubled_phasor(static_cast<float>(keys[row]) * half_rad_per_key, sizes[row]);
-                run_re[row] = all.real();
-                run_im[row] = all.imag();
-            }
-
-            // Turning all of them is the same as turning none.
-            float best = power(all);
-            int32_t best_key = keys[n_rows - 1];
-#pragma GCC unroll 16
-            for (int row = 0; row < n_rows - 1; row++) {
-                const float metric =
-                    power(all + sample(run_re[row], run_im[row]) * one_sector_more);
-                best_key = metric > best ? keys[row] : best_key;
-                best = metric > best ? metric : best;
-            }
-            last_turned[carrier] = best_key;
-            total += best;
+        for (int i = 0; i < n_later; i++) {
+            keys[i] = sort_key(turned_angle(in, turn_per_row, i + 1, carrier), in.bits, i + 1);
+            sizes[i] = in.sizes[(i + 1) * in.row_len + carrier];
         }
-        return total;
+        sort_by_key<n_later>(keys, sizes);
+
+        std::array<float, n_later> run_re; // the sums of the samples before each
+        std::array<float, n_later> run_im;
+        sample all = sectors.start * in.sizes[carrier];
+#pragma GCC unroll 16
+        for (int i = 0; i < n_later; i++) {
+            run_re[i] = all.real();
+            run_im[i] = all.imag();
+            all += doubled_phasor(static_cast<float>(keys[i]) * sectors.half_rad_per_key, sizes[i]);
+        }
+
+        // Turning all of them is the same as turning none.
+        float best = power(all);
+        int32_t best_key = INT32_MAX;
+#pragma GCC unroll 16
+        for (int i = 0; i < n_later; i++) {
+            const float metric = power(all + sample(run_re[i], run_im[i]) * sectors.one_more);
+            best_key = metric > best ? (i == 0 ? INT32_MIN : keys[i - 1]) : best_key;
+            best = metric > best ? metric : best;
+        }
+        last_turned[carrier] = best_key;
+        total += best;
+    }
+    return total;
+}
+
+template <int n_rows>
+void search_rows(const window& in, const fixed_phase* turns_per_row, int n, float* metrics,
+                 int32_t* last_turned)
+{
+    widely_vectorised([=] {
+        const sector sectors = { static_cast<float>(pi / fixed_per_turn) /
+                                     static_cast<float>(1 << in.bits),
+                                 phasor(0U - (0x80000000U >> in.bits)),
+                                 phasor(0x80000000U >> (in.bits - 1)) - 1.F };
+        for (int i = 0; i < n; i++)
+            metrics[i] =
+                search_one<n_rows>(in, sectors, turns_per_row[i], last_turned + i * in.row_len);
     });
 }
 
@@ -116,10 +132,11 @@ constexpr auto searches(std::integer_sequence<int, extra_rows...> /*all*/)
 
 } // namespace
 
-float search(const window& in, int32_t* last_turned)
+void search(const window& in, const fixed_phase* turns_per_row, int n, float* metrics,
+            int32_t* last_turned)
 {
     static constexpr auto by_rows = searches(std::make_integer_sequence<int, max_rows - 1>());
-    return by_rows[in.n_rows - 2](in, last_turned);
+    by_rows[in.n_rows - 2](in, turns_per_row, n, metrics, last_turned);
 }
 
 } // namespace gr::ici::kernel::mackenthun

@@ -16,9 +16,18 @@ struct window {
     const fixed_phase* angles;
     const float* sizes;
     int row_len, n_rows;
-    int bits;                 //!< log2 of the PSK order
-    fixed_phase turn_per_row; //!< the frequency hypothesis
+    int bits; //!< log2 of the PSK order
 };
+
+/*!
+ * A carrier's common phase is free, so each is turned to put its first row at the start of a
+ * sector. That row then sorts first, and has a known phasor.
+ */
+inline fixed_phase turned_angle(const window& in, fixed_phase turn_per_row, int row, int carrier)
+{
+    return in.angles[row * in.row_len + carrier] - in.angles[carrier] -
+           (turn_per_row * row + (0x80000000U >> in.bits));
+}
 
 //! A sample's angle within its sector, signed. Its row, in the lowest bits, breaks ties.
 inline int32_t sort_key(fixed_phase angle, int bits, int row)
@@ -26,7 +35,11 @@ inline int32_t sort_key(fixed_phase angle, int bits, int row)
     return static_cast<int32_t>(((angle << bits) & ~15U) | row);
 }
 
-//! Returns the sum of the carriers' best metrics, and writes the key of each one's qth sample.
-float search(const window& in, int32_t* last_turned);
+/*!
+ * For each of `n` frequency hypotheses, given as a turn per row, writes the sum of the carriers'
+ * best metrics, and a row with the key of each carrier's qth sample.
+ */
+void search(const window& in, const fixed_phase* turns_per_row, int n, float* metrics,
+            int32_t* last_turned);
 
 } // namespace gr::ici::kernel::mackenthun

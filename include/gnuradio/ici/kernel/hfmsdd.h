@@ -55,7 +55,6 @@ public:
 private:
     double offset_of(int hypothesis) const;
     void convert_to_polar();
-    float search(int hypothesis);
     int decide(uint8_t* steps);
 
     const int d_n_carriers, d_row_len, d_bits, d_window, d_n_hypotheses;
@@ -67,7 +66,8 @@ private:
     std::vector<uint32_t> d_angles;     // likewise; 2^32 to a turn
     std::vector<float> d_sizes;         // likewise
     std::vector<int32_t> d_last_turned; // a row a hypothesis: the key that ends the best run
-    std::vector<float> d_metrics;       // as shares of d_full_metric
+    std::vector<float> d_metrics;
+    std::vector<uint32_t> d_turns_per_row; // of each hypothesis       // as shares of d_full_metric
     float d_full_metric = 0;
 };
 
