@@ -97,10 +97,14 @@ void quantise(const float* soft, int n, int16_t* levels)
                 continue;
             }
             // No soft bit exceeds the total, so the cast is safe, and integers clamp faster.
-            static_assert(2 * level_span * viterbi_level < INT16_MAX);
+            constexpr int16_t bias = 16384; // makes the cast round, rather than cut towards zero
+            static_assert(2 * level_span * viterbi_level < bias);
             constexpr int16_t most = viterbi_full_scale, least = -most;
             for (int i = first; i < end; i++)
-                levels[i] = std::max(least, std::min(most, static_cast<int16_t>(gain * soft[i])));
+                levels[i] = std::max(
+                    least,
+                    std::min(most, static_cast<int16_t>(
+                                       static_cast<int>(gain * soft[i] + (bias + 0.5F)) - bias)));
         }
     });
 }

@@ -9,15 +9,21 @@ namespace gr::ici::kernel {
 namespace {
 
 //! Calls visit(place in the rate-1/2 codeword, count of bits sent before) for each that is sent.
-template <class Visit>
-void for_each_sent(std::string_view pattern, int n_bits, Visit visit)
+template <const puncturing& Sent, class Visit>
+void for_each_sent(int n_bits, Visit visit)
 {
-    const int len = conv_code::coded_len(n_bits), period = static_cast<int>(pattern.size());
-    int n_sent = 0;
-    for (int first = 0; first < len; first += period)
-        for (int i = 0; i < std::min(period, len - first); i++)
-            if (pattern[i] == '1')
+    constexpr auto period = static_cast<ptrdiff_t>(Sent.pattern.size());
+    const int len = conv_code::coded_len(n_bits);
+    ptrdiff_t n_sent = 0, first = 0;
+    const auto visit_next = [&](ptrdiff_t count) {
+#pragma GCC unroll 10
+        for (ptrdiff_t i = 0; i < count; i++)
+            if (Sent.pattern[i] == '1')
                 visit(first + i, n_sent++);
+    };
+    for (; first + period <= len; first += period)
+        visit_next(period);
+    visit_next(len - first);
 }
 
 template <const puncturing& Sent>
@@ -29,13 +35,14 @@ constexpr channel_code punctured_by = {
         thread_local bytes whole;
         whole.resize(conv_code::coded_len(n_bits));
         conv_code::encode(bits, n_bits, whole.data());
-        for_each_sent(Sent.pattern, n_bits, [&](int place, int i) { coded[i] = whole[place]; });
+        for_each_sent<Sent>(n_bits, [&](auto place, auto i) { coded[i] = whole[place]; });
     },
     [](int max_bits) -> channel_code::decoder {
         return [code = conv_code(max_bits), whole = std::vector<float>()](
                    const float* soft, int n_bits, uint8_t* bits) mutable {
-            whole.assign(conv_code::coded_len(n_bits), 0);
-            for_each_sent(Sent.pattern, n_bits, [&](int place, int i) { whole[place] = soft[i]; });
+            // The gaps lie in the same places in every frame, so they stay zero.
+            whole.resize(std::max<size_t>(whole.size(), conv_code::coded_len(n_bits)));
+            for_each_sent<Sent>(n_bits, [&](auto place, auto i) { whole[place] = soft[i]; });
             code.decode(whole.data(), n_bits, bits);
         };
     },

@@ -232,6 +232,13 @@ void bind_link_kernels(py::module_& module)
     module.attr("MODULATIONS") = py::tuple(py::cast(kernel::modulation_names()));
     module.attr("CODE_RATES") = py::tuple(py::cast(kernel::code_rate_names()));
     module.attr("LINK_ESTIMATORS") = py::tuple(py::cast(kernel::link_estimator_names()));
+    module.def("_decode_conv", [](const array<float>& soft) {
+        kernel::bytes bits(kernel::require_range("steps", size_of(soft) / 2, 7, 1 << 20) -
+                           kernel::conv_code::tail_len);
+        const auto n_bits = static_cast<int>(bits.size());
+        kernel::conv_code(n_bits).decode(soft.data(), n_bits, bits.data());
+        return to_array(bits);
+    });
     module.attr("MAX_PAYLOAD_LEN") = kernel::max_payload_len;
     module.def("vector_path_active", &kernel::vector_path_active,
                "False when the CPU lacks AVX2, or VOLK_GENERIC is set.");

@@ -41,9 +41,13 @@ void interleave(int n_bits, int symbol_bits, std::vector<int>& places, Visit vis
 {
     if (static_cast<int>(places.size()) != symbol_bits)
         places = interleaver(symbol_bits);
-    for (int first = 0; first < n_bits; first += symbol_bits)
-        for (int i = 0; i < std::min(symbol_bits, n_bits - first); i++)
-            visit(first + i, first + places[i]);
+    const int* place = places.data();
+    for (ptrdiff_t first = 0; first < n_bits; first += symbol_bits) {
+        const auto n = std::min<ptrdiff_t>(symbol_bits, n_bits - first);
+#pragma GCC unroll 8
+        for (ptrdiff_t i = 0; i < n; i++)
+            visit(first + i, first + place[i]);
+    }
 }
 
 } // namespace
@@ -77,7 +81,9 @@ const uint8_t* bit_encoder::payload_bits(const frame_header& header, const uint8
                 code.corrects_errors ? d_coded.data() : d_out.data());
     if (code.corrects_errors)
         interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
-                   [this](int bit, int place) { d_out[place] = d_coded[bit]; });
+                   [out = d_out.data(), coded = d_coded.data()](auto bit, auto place) {
+                       out[place] = coded[bit];
+                   });
     scramble(d_out.data(), static_cast<int>(d_out.size()), header.scrambler_offset());
     return d_out.data();
 }
@@ -114,7 +120,9 @@ std::optional<int> bit_decoder::decode_payload(const frame_header& header, float
     const bool is_coded = code_of(header.fec).corrects_errors;
     if (is_coded)
         interleave(header.n_payload_bits(), symbol_bits, d_payload_places,
-                   [this, soft](int bit, int place) { d_ordered[bit] = soft[place]; });
+                   [soft, ordered = d_ordered.data()](auto bit, auto place) {
+                       ordered[bit] = soft[place];
+                   });
     d_decoders[static_cast<size_t>(header.fec)](is_coded ? d_ordered.data() : soft, n_bits,
                                                 d_bits.data());
     payload.resize(header.payload_len);
@@ -140,7 +148,7 @@ float bit_decoder::agreement(const frame_header& header, const float* soft, int 
     d_ordered.resize(std::max<size_t>(d_ordered.size(), n));
     if (code.corrects_errors)
         interleave(n, symbol_bits, d_payload_places,
-                   [this](int bit, int place) { d_ordered[bit] = d_descrambled[place]; });
+                   [this](auto bit, auto place) { d_ordered[bit] = d_descrambled[place]; });
     const float* ordered = code.corrects_errors ? d_ordered.data() : d_descrambled.data();
     const int n_used = std::min(n, header.n_payload_bits() - first);
     const int odd_start = first % 2;
