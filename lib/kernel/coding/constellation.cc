@@ -20,17 +20,23 @@ template <int bits_per_axis>
 void square_soft_bits(const sample* in, const float* weights, int n, float half_gap, float* soft)
 {
     vectorised([=] {
-        ICI_INDEPENDENT
-        for (int i = 0; i < n; i++) {
-            float re = in[i].real();
-            float im = in[i].imag();
-            for (int bit = 0; bit < bits_per_axis; bit++) {
-                soft[(2 * i) * bits_per_axis + bit] = weights[i] * re;
-                soft[(2 * i + 1) * bits_per_axis + bit] = weights[i] * im;
-                const float boundary =
-                    half_gap * static_cast<float>(1 << (bits_per_axis - 1 - bit));
-                re = boundary - std::abs(re);
-                im = boundary - std::abs(im);
+        // Both axes in one flat loop: the compiler can store in groups of three, but not of six.
+        constexpr int tile_len = 64;
+        std::array<float, 2 * tile_len> doubled;
+        for (int first = 0; first < n; first += tile_len) {
+            const int count = std::min(tile_len, n - first);
+            for (int i = 0; i < count; i++)
+                doubled[2 * i] = doubled[2 * i + 1] = weights[first + i];
+            const auto* axes = reinterpret_cast<const float*>(in + first);
+            float* out = soft + 2 * bits_per_axis * first;
+            ICI_INDEPENDENT
+            for (int i = 0; i < 2 * count; i++) {
+                float distance = axes[i];
+                for (int bit = 0; bit < bits_per_axis; bit++) {
+                    out[i * bits_per_axis + bit] = doubled[i] * distance;
+                    distance = half_gap * static_cast<float>(1 << (bits_per_axis - 1 - bit)) -
+                               std::abs(distance);
+                }
             }
         }
     });
@@ -40,8 +46,8 @@ void square_soft_bits(const sample* in, const float* weights, int n, float half_
 template <int bits>
 void psk_soft_bits(const sample* in, const float* weights, int n, float* soft)
 {
-    const sample half_sector = std::polar(1.F, static_cast<float>(pi / (1 << bits)));
     vectorised([=] {
+        const sample half_sector = std::polar(1.F, static_cast<float>(pi / (1 << bits)));
         ICI_INDEPENDENT
         for (int i = 0; i < n; i++) {
             const sample z = in[i] * half_sector * weights[i];
@@ -85,6 +91,7 @@ constellation::constellation(modulation kind)
 {
     const int order = 1 << d_bits;
     if (!d_is_square) {
+        d_half_gap = static_cast<float>(std::sin(pi / order));
         for (int i = 0; i < order; i++)
             d_points[gray(i)] = sample(std::polar(1.0, two_pi * i / order));
         return;

@@ -250,3 +250,14 @@ def test_channel_on_request(rng):
     (report,) = receive(samples, LinkConfig(report_channel=True))
     expected = 0.25 * np.fft.fft(echoes, 64)[np.arange(-26, 27)]
     np.testing.assert_allclose(report["channel"], expected, atol=0.005)
+
+
+@pytest.mark.parametrize("symbol", range(3, 9))
+@pytest.mark.parametrize("jump", [1j, np.exp(2.5j)])
+def test_clean_frame_survives_a_phase_jump_on_any_symbol(rng, symbol, jump):
+    """A clean frame is tracked on only some of its symbols."""
+    payloads = [rng.bytes(96) for _ in range(10)]
+    frames = encode(payloads)
+    for frame in frames:
+        frame[320 + 80 * symbol :] *= jump
+    assert delivered(receive(air(rng, frames, 30))) == payloads

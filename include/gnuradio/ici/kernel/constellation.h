@@ -25,6 +25,9 @@ public:
     //! Indexed by a point's bits, first bit highest.
     const samples& points() const { return d_points; }
 
+    //! From a point to the nearest boundary between decisions.
+    float margin() const { return d_half_gap; }
+
     void map(const uint8_t* bits, int n_points, sample* out) const;
     void nearest(const sample* in, int n_points, sample* out) const;
 
@@ -37,7 +40,7 @@ private:
     modulation d_kind;
     int d_bits;
     bool d_is_square;
-    float d_half_gap = 1; // of a square constellation's levels
+    float d_half_gap = 1; // between the nearest points
     samples d_points;
 };
 

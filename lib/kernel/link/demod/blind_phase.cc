@@ -32,9 +32,15 @@ void blind_phase::watch_prefix(const sample* in, int len, sample dc, double cfo,
     const int n_pairs = len - d_fft_len;
     if (n_pairs <= 0)
         return;
-    sample sum = 0;
-    for (int i = 0; i < n_pairs; i++)
-        sum += std::conj(in[i] - dc) * (in[i + d_fft_len] - dc);
+    const sample sum = vectorised([=, late = in + d_fft_len] {
+        float re = 0, im = 0;
+        for (int i = 0; i < n_pairs; i++) {
+            const sample product = std::conj(in[i] - dc) * (late[i] - dc);
+            re += product.real();
+            im += product.imag();
+        }
+        return sample(re, im);
+    });
     const double move_turns = angle_turns(sum * phasor(to_fixed(-cfo)));
     d_move_energy += move_turns * move_turns;
     d_noise_energy += noise / (n_pairs * two_pi * two_pi);
@@ -51,7 +57,7 @@ blind_phase::estimate blind_phase::measure(const decided_cells& symbol, int orde
                                            float noise) const
 {
     const sample sum =
-        vectorised([n = d_n_cells, order, cells = symbol.cells.data(),
+        vectorised([n = whole_vectors(d_n_cells), order, cells = symbol.cells.data(),
                     before = symbol.decisions.data(), weights = symbol.weights.data()] {
             float re = 0, im = 0;
             for (int i = 0; i < n; i++) {

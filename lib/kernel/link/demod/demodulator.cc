@@ -23,6 +23,9 @@ constexpr double worst_clock_error = 2e-3;
 constexpr int least_spare_prefix = 4;
 // Each round mends more decisions for the next. It stops when there is nothing to take out.
 constexpr int leak_rounds = 4;
+// Tracking is a third of a symbol's work. A clean frame has it on one symbol in so many, and if
+// it then fails, the second reading has it on all.
+constexpr int coasting_stride = 3;
 
 } // namespace
 
@@ -48,6 +51,7 @@ void demodulator::start(const sample* frame, const frame_mark& mark, const readi
     std::fill(d_cells.begin(), d_cells.end(), 0); // the last frame may have left NaN in the padding
     d_index = 0;
     d_last_header_index = d_format.header().n_symbols - 1;
+    d_is_second = way.is_second;
     d_expects_motion = way.expects_motion;
     // With no estimator the user wants to see what an offset does.
     d_cancels_leaks = way.is_second && !way.expects_motion && d_removes_cfo && d_grid.group == 1;
@@ -116,7 +120,9 @@ void demodulator::demodulate(const sample* in, const constellation& points, samp
         d_window.transform(in, d_channel->dc),
         body - d_window_begin + d_channel->centre_delay + d_drift.delay(),
         phasor(to_fixed(-d_drift.phase_turns())) * (d_unit / d_drift.gain()), d_cells);
-    if (!points.is_differential() || d_tracks_steps) {
+    if (undecided == nullptr && may_coast(points)) {
+        refresh();
+    } else if (!points.is_differential() || d_tracks_steps) {
         const double removed_turns = guess_phase(points);
         turn_cells(-removed_turns);
         if (undecided != nullptr)
@@ -130,9 +136,17 @@ void demodulator::demodulate(const sample* in, const constellation& points, samp
             decide(points);
         turn_cells(-d_drift.learn(symbol(), removed_turns, left_delay));
         follow_channel();
+        refresh();
     }
     d_index++;
     place_window();
+}
+
+bool demodulator::may_coast(const constellation& points) const
+{
+    const int since_header = d_index - d_last_header_index;
+    return !d_is_second && !points.is_differential() && since_header > 0 &&
+           since_header % coasting_stride != 0 && d_drift.can_coast(points.margin());
 }
 
 // The common phase that the prediction has missed, in turns.
@@ -173,7 +187,6 @@ void demodulator::turn_cells(double turns)
     });
 }
 
-// Takes up the channel that the decisions show, and a CFO that has drifted.
 void demodulator::follow_channel()
 {
     const int place = d_index % symbols_per_refresh;
@@ -183,9 +196,13 @@ void demodulator::follow_channel()
     } else if (place >= symbols_per_refresh / 2) { // the newest say most about a channel that fades
         d_learner.add(symbol());
     }
-    if (place < symbols_per_refresh - 1)
-        return;
+}
 
+// Takes up the channel that the decisions have shown, and a CFO that has drifted.
+void demodulator::refresh()
+{
+    if (d_index % symbols_per_refresh < symbols_per_refresh - 1)
+        return;
     if (!d_expects_motion) {
         d_learner.correct(d_response);
         d_sounder.smooth(d_response.data());

@@ -65,7 +65,9 @@ private:
     void place_window();
     double guess_phase(const constellation& points);
     void decide(const constellation& points);
+    bool may_coast(const constellation& points) const;
     void follow_channel();
+    void refresh();
     void turn_cells(double turns);
 
     const frame_format& d_format;
@@ -82,6 +84,7 @@ private:
 
     const channel_estimate* d_channel = nullptr; // as at the preamble
     samples d_response;                          // as now, with a mean power of 1
+    bool d_is_second = false;
     bool d_expects_motion = false;
     bool d_cancels_leaks = false;
     bool d_tracks_steps = false;

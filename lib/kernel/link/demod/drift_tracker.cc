@@ -30,6 +30,11 @@ constexpr double wander_step = 0.15;
 constexpr float least_gain_ratio = 0.5F;
 constexpr float most_gain_ratio = 2;
 
+// Coasting needs the cells' error 17 dB under their margin, and the phase's 8 dB under that.
+// Noise alone puts the phase's at -16 dB.
+constexpr float coasting_error_share = 0.02F;
+constexpr double coasting_miss_share = 0.15;
+
 //! The variance, in turns^2, of a phase measured on a signal with this much energy.
 double phase_variance(double noise, double energy)
 {
@@ -82,6 +87,7 @@ void drift_tracker::start(const frame_mark& mark, double time, float noise)
     d_gain = 1;
     d_misfit_sum = d_error_sum = 0;
     d_n_symbols = 0;
+    d_miss = 0;
     d_time = d_start_time = time;
     d_phase_wander = least_phase_wander;
 
@@ -119,6 +125,12 @@ double drift_tracker::trusted(double turns, double variance)
     return std::abs(part) > tolerated_turns ? part : 0;
 }
 
+bool drift_tracker::can_coast(float margin) const
+{
+    return d_last_error < coasting_error_share * margin * margin &&
+           d_miss * two_pi * two_pi < coasting_miss_share * d_noise;
+}
+
 double drift_tracker::learn(const decided_cells& symbol, double removed_turns, double left_delay)
 {
     const line_fit sums = fit_line(symbol, d_cell_centres);
@@ -127,6 +139,7 @@ double drift_tracker::learn(const decided_cells& symbol, double removed_turns, d
         (sums.received - power(match) / sums.energy) / static_cast<float>(d_n_cells);
     d_misfit_sum += misfit;
     d_error_sum += sums.error;
+    d_last_error = sums.error / static_cast<float>(d_n_cells);
     d_n_symbols++;
     d_noise += level_step * (std::max(misfit, d_least_noise) - d_noise);
     d_gain *=
@@ -134,6 +147,7 @@ double drift_tracker::learn(const decided_cells& symbol, double removed_turns, d
                 (std::clamp(magnitude(match) / sums.energy, least_gain_ratio, most_gain_ratio) - 1);
 
     const double error_turns = removed_turns + angle_turns(match);
+    d_miss += level_step * (error_turns * error_turns - d_miss);
     const double variance = phase_variance(d_noise, sums.energy);
     const double surprise = error_turns * error_turns - d_phase.value_variance - variance;
     d_phase_wander = std::max(least_phase_wander, d_phase_wander + wander_step * surprise);

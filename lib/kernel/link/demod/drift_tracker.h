@@ -37,6 +37,13 @@ public:
      */
     double learn(const decided_cells& symbol, double removed_turns, double left_delay);
 
+    /*!
+     * Whether the prediction alone will do for the next symbol or two: it has missed by far less
+     * than the noise, and the noise is far from moving a decision. `margin` is the distance from a
+     * point to the nearest boundary.
+     */
+    bool can_coast(float margin) const;
+
     double phase_turns() const { return d_phase.value; }
     double delay() const { return d_delay.value; }
     float gain() const { return d_gain; }
@@ -60,6 +67,8 @@ private:
     float d_noise = 0;
     float d_misfit_sum = 0;
     float d_error_sum = 0;
+    float d_last_error = 0; // the cells' mean squared distance from their decisions
+    double d_miss = 0;      // the prediction's mean squared error, in turns^2
     int d_n_symbols = 0;
     double d_start_time = 0;
     double d_time = 0;
