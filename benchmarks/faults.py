@@ -8,12 +8,11 @@ frames get 0.2 at most where ours get 2.
 
 import statistics
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import peers
-import speed
+import timing
 from gnuradio import ici
 from gnuradio.ici import LinkConfig, kernels
 from gnuradio.ici.arrays import Samples
@@ -28,14 +27,13 @@ def liquid_loss(fault: Any, payloads: list[bytes], config: LinkConfig) -> float:
     return 1 - peers.liquid_receive(samples, config.cp_len) / N_FRAMES
 
 
-def block_rate(samples: Samples, config: LinkConfig) -> speed.Rate:
+def block_rate(samples: Samples, config: LinkConfig) -> timing.Rate:
     repeats = 1 + 5_000_000 // len(samples)
-    return speed.through(samples, lambda: [ici.ofdm_rx(config)], repeats, is_clean=False)
+    return timing.through(samples, lambda: [ici.ofdm_rx(config)], repeats, is_clean=False)
 
 
 def main() -> None:
-    clean = peers.impair(peers.liquid_generator(peers.random_payloads(1000, 96))(), 1000, 25, 0.2)
-    liquid_rate = speed.call_rate(len(clean), partial(peers.liquid_receive, clean))
+    liquid_rate = timing.liquid_rate()
 
     print(f"{peers.machine()}\n")
     print(
@@ -53,7 +51,7 @@ def main() -> None:
         n_good = sum(report["crc_ok"] for report in receiver.process(samples) + receiver.flush())
 
         our_rate = block_rate(samples, config)
-        ratio = statistics.median(our_rate() / liquid_rate() for _ in range(speed.N_RUNS))
+        ratio = statistics.median(our_rate() / liquid_rate() for _ in range(timing.N_RUNS))
         theirs = (
             liquid_loss(each, payloads, config)
             for each in (fault, replace(fault, snr_db=max(25, fault.snr_db)))

@@ -6,13 +6,13 @@
 import statistics
 import sys
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import peers
-import speed
+import timing
 from gnuradio import ici
 from gnuradio.ici import kernels
 from gnuradio.ici.arrays import Samples
@@ -77,16 +77,15 @@ def plot(points: dict[str, list[tuple[float, float]]], path: Path) -> None:
 
 
 def main() -> None:
-    clean = peers.impair(peers.liquid_generator(peers.random_payloads(1000, 96))(), 1000, 25, 0.2)
-    liquid_rate = speed.call_rate(len(clean), partial(peers.liquid_receive, clean))
+    liquid_rate = timing.liquid_rate()
 
     def measure(fault: Any) -> tuple[float, str]:
         snr_db = needed_snr_db(fault)
         samples = at(fault, snr_db + 1)
-        rate = speed.through(
+        rate = timing.through(
             samples, lambda: [ici.ofdm_rx()], 1 + 4_000_000 // len(samples), is_clean=False
         )
-        ratio = statistics.median(rate() / liquid_rate() for _ in range(speed.N_RUNS))
+        ratio = statistics.median(rate() / liquid_rate() for _ in range(timing.N_RUNS))
         without_noise.cache_clear()
         return snr_db, f"{snr_db:.1f} dB, {ratio:.1f}"
 

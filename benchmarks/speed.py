@@ -1,67 +1,23 @@
-"""Blocks against their peers, in millions of samples per CPU-second.
+"""The link and its blocks against their peers, in millions of samples per CPU-second.
 
-    ./dev exec python3 benchmarks/speed.py [link] [blocks] [hfmsdd]
-
-A block's time is the whole flowgraph's: file source, scheduler and sinks included. liquid-dsp
-is called on an array in memory. Each figure is the median of runs that alternate with its peer's.
+./dev exec python3 benchmarks/speed.py [link] [idle] [blocks] [pipe]
 """
 
-import itertools
-import os
-import statistics
+import resource
+import subprocess
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import peers
-from gnuradio import blocks, digital, fft, gr, ici, pdu
+from gnuradio import blocks, digital, gr, ici
 from gnuradio.ici import flowgraphs, kernels
 from gnuradio.ici.arrays import Samples
 from gnuradio.ici.lab import stock_link, trials
+from timing import Row, call_rate, print_table, through, timed
 
-Rate = Callable[[], float]
-Row = tuple[str, Rate, dict[str, Rate]]
-N_RUNS = 5
-
-
-def timed(flowgraph: Any, n_samples: int) -> float:
-    return n_samples / peers.cpu_seconds(lambda: flowgraphs.run(flowgraph)) / 1e6
-
-
-def through(
-    samples: Samples,
-    make_chain: Callable[[], Sequence[Any]],
-    repeats: int = 1,
-    per_sample: float = 1,
-    is_clean: bool = True,
-) -> Rate:
-    """The rate of a chain that reads the samples from a file. `per_sample` rescales the count."""
-    recording = tempfile.NamedTemporaryFile()  # noqa: SIM115 (it lives as long as `rate`)
-    np.tile(samples, repeats).tofile(recording.name)
-
-    def rate() -> float:
-        flowgraph, chain = gr.top_block(), make_chain()
-        flowgraph.connect(
-            blocks.file_source(chain[0].input_signature().sizeof_stream_item(0), recording.name),
-            *chain,
-        )
-        outputs = chain[-1].output_signature()
-        for port in range(outputs.min_streams()):
-            flowgraph.connect((chain[-1], port), blocks.null_sink(outputs.sizeof_stream_item(port)))
-        if not outputs.min_streams():
-            flowgraph.msg_connect(chain[-1], "out", pdu.pdu_split(), "pdu")  # it drops them
-        measured = timed(flowgraph, len(samples) * repeats) * per_sample
-        assert not (is_clean and isinstance(chain[-1], ici.ofdm_rx)) or chain[-1].n_damaged() == 0
-        return measured
-
-    return rate
-
-
-def call_rate(n_samples: int, work: Callable[[], object]) -> Rate:
-    return lambda: n_samples / peers.cpu_seconds(work) / 1e6
+BUFFER_LEN = 65536  # samples, which our blocks ask for on both sides
 
 
 def receiver_row(payload_len: int) -> Row:
@@ -104,6 +60,9 @@ def link_rows() -> Iterator[Row]:
     yield receiver_row(96)
     yield receiver_row(1500)
     yield transmitter_row()
+
+
+def idle_rows() -> Iterator[Row]:
     traffic = peers.impair(peers.our_frames(peers.random_payloads(2000, 96)), 2000, 25, 0.2)
     noise = trials.noise(np.random.default_rng(0), len(traffic), power=2)
     tone = kernels.Rotator(64, 3.3).process(np.ones_like(noise))
@@ -142,97 +101,50 @@ def block_rows() -> Iterator[Row]:
     detector = "ofdm_sync_sc_cfb", lambda: [digital.ofdm_sync_sc_cfb(64, 16)], 2
     yield row("frame_sync on traffic", traffic, ici.frame_sync, *detector)
     yield row("frame_sync on noise", noise, ici.frame_sync, *detector)
-    yield row(
-        "cfo_estimator, blind",
-        traffic,
-        lambda: ici.cfo_estimator(method="cyclic_prefix_blind"),
-        *detector,
-    )
-    rotator = "rotator_cc", lambda: [blocks.rotator_cc(0.03)]
-    yield row("cfo_injector", noise, lambda: ici.cfo_injector(64, 0.3), *rotator)
-    yield row("cfo_corrector", noise, lambda: ici.cfo_corrector(64, 0.3), *rotator)
+    yield row("cleanup on traffic", traffic, ici.cleanup, *detector)
 
-    # Each of these counts the carrier vectors that it gives or takes.
-    copy = {"copy": through(noise, lambda: [blocks.copy(64 * gr.sizeof_gr_complex)], 12)}
-    yield "self_cancel_mapper", through(noise, lambda: [ici.self_cancel_mapper(64)], 6, 2), copy
-    yield "self_cancel_demapper", through(noise, lambda: [ici.self_cancel_demapper(64)], 12), copy
-    stock = {
-        "fft_vcc, prefixer": through(
-            noise, lambda: [fft.fft_vcc(64, False, []), digital.ofdm_cyclic_prefixer(64, 80)], 8
-        )
+    def buffered_alike() -> list[Any]:
+        rotator = blocks.rotator_cc(0.03)
+        rotator.set_min_output_buffer(0, BUFFER_LEN)
+        return [rotator]
+
+    rotators = {
+        "rotator_cc": through(noise, lambda: [blocks.rotator_cc(0.03)], 12),
+        "rotator_cc, buffers as large": through(
+            noise, buffered_alike, 12, source_buffer_len=BUFFER_LEN
+        ),
     }
-    weights = ici.pulses.get("idjlc").weights(64, 80)
-    yield "pulse_shaper", through(noise, lambda: [ici.pulse_shaper(64, weights)], 12), stock
-    yield (
-        "pulse_receiver",
-        through(noise, lambda: [ici.pulse_receiver(64, weights)], 12, 64 / 80),
-        stock,
-    )
+    yield "cfo_injector", through(noise, lambda: [ici.cfo_injector(64, 0.3)], 12), rotators
+    yield "cfo_corrector", through(noise, lambda: [ici.cfo_corrector(64, 0.3)], 12), rotators
 
 
-def exhaustive_search(carriers: Samples, order: int = 4, window: int = 4) -> np.ndarray:
-    """HFMSDD by matrix products in NumPy, over every sequence and 7 hypotheses."""
-    sequences = np.array(
-        [(0, *rest) for rest in itertools.product(range(order), repeat=window - 1)]
-    )
-    turns = sequences / order + (np.arange(-3, 4) * 0.1 / order)[:, None, None] * np.arange(window)
-    templates = np.exp(-2j * np.pi * turns).astype(np.complex64).reshape(-1, window).T
-    windows = np.lib.stride_tricks.sliding_window_view(carriers, window, axis=0)[:: window - 1]
-    decided, smoothed = [], np.zeros(7)
-    for first in range(0, len(windows), 32):  # few enough to stay in the cache
-        sums = windows[first : first + 32].reshape(-1, window) @ templates
-        metrics = (sums.real**2 + sums.imag**2).reshape(-1, carriers.shape[1], 7, len(sequences))
-        for metric, total in zip(metrics, metrics.max(axis=3).sum(axis=1), strict=True):
-            smoothed += 0.1 * (total - smoothed)
-            decided.append(
-                np.diff(sequences[metric[:, smoothed.argmax()].argmax(axis=1)]).T % order
-            )
-    return np.concatenate(decided)
+def children_cpu_s() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-def hfmsdd_rows() -> Iterator[Row]:
-    """A symbol of 28 carriers counts as the paper's 40 samples."""
-    rng = np.random.default_rng(0)
-    sent = kernels.differential_encode(rng.integers(0, 4, (99_999, 28)), 4)
-    noise = trials.noise(rng, sent.size, power=0.1).reshape(sent.shape)
-    carriers = (
-        sent * np.exp(2j * np.pi * 0.05 * np.arange(len(sent)))[:, None].astype(np.complex64)
-        + noise
-    )
-    few = carriers[:6001]
-    assert np.mean(exhaustive_search(few) != kernels.Hfmsdd(28, 4, 4).detect(few)) < 1e-3
-    fixed = through(carriers.ravel(), lambda: [ici.hfmsdd(28, 4, 4)], 12, 40 / 28)
-    adaptive = through(carriers.ravel(), lambda: [ici.hfmsdd(28, 4, 4, adaptive=True)], 12, 40 / 28)
-    search = {"NumPy search": call_rate(40 * len(few), lambda: exhaustive_search(few))}
-    on_array, adaptive_on_array = (
-        call_rate(
-            40 * len(carriers), partial(kernels.Hfmsdd(28, 4, 4, adaptive=on).detect, carriers)
-        )
-        for on in (False, True)
-    )
-    yield "hfmsdd on an array", on_array, search
-    yield "hfmsdd on an array, adaptive", adaptive_on_array, {"7 fixed hypotheses": on_array}
-    yield "hfmsdd", fixed, search
-    yield "hfmsdd, adaptive", adaptive, {"7 fixed hypotheses": fixed}
+def pipe_rows() -> Iterator[Row]:
+    """The commands' start counts. The kernels get the same packets, without gaps."""
+    data = np.random.default_rng(0).bytes(96 * 500_000)
+    encoder, receiver = kernels.FrameEncoder(), kernels.FrameReceiver()
+    n_samples = len(data) // 96 * ici.LinkConfig().frame_len(96)
+    command = f"{sys.executable} -m gnuradio.ici"
 
+    def commands() -> float:
+        before_s = children_cpu_s()
+        pipe = f"{command} tx --in - --out - | {command} rx --in - --datatype cf32 --out -"
+        done = subprocess.run(pipe, shell=True, input=data, capture_output=True, timeout=600)
+        assert done.stdout == data
+        return n_samples / (children_cpu_s() - before_s) / 1e6
 
-def main() -> None:
-    if "OPENBLAS_NUM_THREADS" not in os.environ:  # idle threads would be charged to NumPy
-        os.execve(
-            sys.executable, [sys.executable, *sys.argv], {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-        )
-    groups = {"link": link_rows, "blocks": block_rows, "hfmsdd": hfmsdd_rows}
-    print(f"{peers.machine()}\n\n| Block | MS/s | Peer | MS/s | Ratio |\n|---|---|---|---|---|")
-    for group in sys.argv[1:] or groups:
-        for name, ours, others in groups[group]():
-            runs = [[rate() for rate in (ours, *others.values())] for _ in range(N_RUNS)]
-            our_rate, *rates = map(statistics.median, zip(*runs, strict=True))
-            for peer, rate in zip(others, rates, strict=True):
-                print(
-                    f"| {name} | {our_rate:.0f} | {peer} | {rate:.3g} | {our_rate / rate:.1f} |",
-                    flush=True,
-                )
+    def alone() -> None:
+        for first in range(0, len(data) // 10, 96 * 50):
+            frames = [
+                encoder.encode(data[at : at + 96]) for at in range(first, first + 96 * 50, 96)
+            ]
+            assert len(receiver.process(np.concatenate(frames))) >= 49
+
+    yield "tx into rx through a pipe", commands, {"the kernels": call_rate(n_samples // 10, alone)}
 
 
 if __name__ == "__main__":
-    main()
+    print_table({"link": link_rows, "idle": idle_rows, "blocks": block_rows, "pipe": pipe_rows})

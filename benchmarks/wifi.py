@@ -6,11 +6,10 @@
 import itertools
 import statistics
 import sys
-from functools import partial
 
 import numpy as np
 import peers
-import speed
+import timing
 from gnuradio import ici
 from gnuradio.ici import kernels
 from gnuradio.ici.arrays import Samples
@@ -49,8 +48,7 @@ def main() -> None:
     for path in sys.argv[1:]:
         for frame in replay.cut_frames(open_recording(path, None, 20e6), 20e6):
             real.setdefault(good_reports(frame)[0]["mbps"], []).append(frame)
-    clean = peers.impair(peers.liquid_generator(peers.random_payloads(1000, 96))(), 1000, 25, 0.2)
-    liquid_rate = speed.call_rate(len(clean), partial(peers.liquid_receive, clean))
+    liquid_rate = timing.liquid_rate()
     wifi = peers.from_tests("wifi_frames")
 
     print(
@@ -62,8 +60,8 @@ def main() -> None:
         ]
         busy = on_the_air(frames, snr_db, SHORTEST_GAP, 2)
         assert len(good_reports(busy)) > 0.95 * len(frames)
-        our_rate = speed.through(busy, lambda: [ici.wifi_rx()], 8)
-        ratio = statistics.median(our_rate() / liquid_rate() for _ in range(speed.N_RUNS))
+        our_rate = timing.through(busy, lambda: [ici.wifi_rx()], 8)
+        ratio = statistics.median(our_rate() / liquid_rate() for _ in range(timing.N_RUNS))
         needed = f"{needed_snr_db(real[mbps]):.1f} dB" if mbps in real else ""
         print(f"| {mbps} | {len(real.get(mbps, ()))} | {needed} | {ratio:.1f} |", flush=True)
 
