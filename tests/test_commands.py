@@ -210,9 +210,7 @@ print(*(packets.to_report(inbox.get_message(i))["start"] for i in range(receiver
 
 def test_vector_and_scalar_paths_agree(here):
     script = ROOT / "tests/tools/kernel_outputs.py"
-    execute(sys.executable, script, "best")
-    execute(sys.executable, script, "scalar", env={**os.environ, "VOLK_GENERIC": "1"})
-    best, scalar = np.load("best.npz"), np.load("scalar.npz")
-    assert not scalar["path"] and best["reports"][:, 1].sum() >= 5
-    for name in best.files[1:]:
-        np.testing.assert_allclose(best[name], scalar[name], atol=1e-4, err_msg=name)
+    execute(sys.executable, script, "best.npz")
+    generic = {**os.environ, "VOLK_GENERIC": "1"}
+    assert "agree" in execute(sys.executable, script, "scalar.npz", "best.npz", env=generic).out
+    assert not np.load("scalar.npz")["path"] and np.load("best.npz")["reports"][:, 1].sum() >= 5
