@@ -66,7 +66,7 @@ def kernel_rates() -> dict[str, float]:
             8000,
             partial(estimators.classen, traffic[:8000], 64, 16, range(8), pilots[:2], 0.4),
         ),
-        "ekf": (320, partial(estimators.ekf, traffic[400:720], kernels.preamble(64), 64)),
+        "ekf": (256, partial(estimators.ekf, traffic[400:656], kernels.preamble(64)[:256], 64)),
         "SelfCancel.map": (n, partial(kernels.SelfCancel(64).map, vectors[:, :32].copy())),
         "SelfCancel.demap": (n, partial(kernels.SelfCancel(64).demap, vectors)),
         "PulseShaper": (n, partial(kernels.PulseShaper(64, weights).shape, vectors)),

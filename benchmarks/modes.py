@@ -83,7 +83,7 @@ def main() -> None:
         snr_db = needed_snr_db(fault)
         samples = at(fault, snr_db + 1)
         rate = timing.through(
-            samples, lambda: [ici.ofdm_rx()], 1 + 4_000_000 // len(samples), is_clean=False
+            samples, lambda: [ici.ofdm_rx()], 1 + 12_000_000 // len(samples), is_clean=False
         )
         ratio = statistics.median(rate() / liquid_rate() for _ in range(timing.N_RUNS))
         without_noise.cache_clear()
@@ -106,6 +106,16 @@ def main() -> None:
         print(f"| {step.upper()}, {length} bytes | {' | '.join(cells)} |", flush=True)
     if sys.argv[1:]:
         plot(points, Path(sys.argv[1]))
+
+    print("\n| Convolutional, rate 1/2 | 96 bytes | 1500 bytes |\n|---|---|---|")
+    for modulation in kernels.MODULATIONS:
+        faults = (
+            replace(LONG, fec="conv", modulation=modulation, payload_len=n) for n in (96, 1500)
+        )
+        print(
+            f"| {modulation.upper()} | {' | '.join(measure(each)[1] for each in faults)} |",
+            flush=True,
+        )
 
     print(
         "\n| Mode | Doppler | SNR | Lost | Without ICI cancelling | SNR for 10%, speed |\n"

@@ -1,10 +1,10 @@
-"""Runs ofdm_rx for a long time, on frames of random offset, gap, level and length at 20 dB.
+"""Runs ofdm_rx for a long time, on frames of random kind, offset, gap, level and length at 20 dB.
 
     ./dev exec python3 benchmarks/soak.py [SAMPLES]     (1e10 by default)
 
-Between them come stretches with each fault of faults.py in turn. It fails if any frame is wrong
-or comes twice, if a clean one is lost or misplaced, if a fault costs more than it may, or if
-memory grows.
+Between them come stretches with each fault of faults.py in turn, in which the frames of versions
+1 and 2 alternate. It fails if any frame is wrong or comes twice, if a clean one is lost or
+misplaced, if a fault costs more than it may, or if memory grows.
 """
 
 import os
@@ -26,6 +26,14 @@ MAX_GROWTH_MB = 20
 CLEAN_FRAMES_PER_FAULT = 2000
 FAULTY_FRAMES = 300
 PAUSE_LEN = 200_000  # of noise after a fault, in which the receiver unlearns it
+CLEAN_KINDS = [
+    ici.LinkConfig(),
+    ici.LinkConfig(modulation="16qam", fec="conv"),
+    ici.LinkConfig(modulation="dqpsk", fec="conv"),
+    ici.LinkConfig(fec="conv", code_rate="3/4"),
+    ici.LinkConfig(modulation="16qam", fec="ldpc", code_rate="2/3"),
+    ici.LinkConfig(fec="ldpc", pilots="scattered"),
+]
 
 
 def resident_mb() -> float:
@@ -49,7 +57,14 @@ def stretches() -> list[Stretch]:
     for name, fault in peers.faults().items():
         if fault.cp_len == ici.LinkConfig.cp_len:
             payloads = peers.random_payloads(FAULTY_FRAMES, fault.payload_len)
-            samples = peers.spoiled_frames(fault, payloads)
+            configs = [
+                ici.LinkConfig(**{**fault.settings, "fec": fec}) for fec in (fault.fec, "ldpc")
+            ]
+            encoders = [kernels.FrameEncoder(config) for config in configs]
+            frames = [
+                encoders[seq % 2].encode(payload, seq) for seq, payload in enumerate(payloads)
+            ]
+            samples = fault.spoil(np.random.default_rng(1), frames)
             made.append(Stretch(name, fault.most_lost, payloads, samples))
     return made
 
@@ -59,11 +74,8 @@ class Traffic(gr.sync_block):
 
     def __init__(self, n_samples: int) -> None:
         super().__init__("traffic", None, [np.complex64])
-        self._n_samples, self._rng, self._encoder = (
-            n_samples,
-            np.random.default_rng(0),
-            kernels.FrameEncoder(),
-        )
+        self._n_samples, self._rng = n_samples, np.random.default_rng(0)
+        self._encoders = [kernels.FrameEncoder(config) for config in CLEAN_KINDS]
         self._noise = trials.noise(self._rng, 1 << 21, 0.025**2)
         self._rest, self._room = self._noise[:0], threading.Semaphore(2000)
         self.expected: deque[tuple[int, float, bytes]] = deque()
@@ -85,9 +97,8 @@ class Traffic(gr.sync_block):
     def _next_burst(self) -> np.ndarray:
         length, gap, cfo, level_db, phase, dc, place = self._rng.random(7)
         payload = self._rng.bytes(1 + int(4095 * length**8))
-        frame = kernels.Rotator(64, 32 * cfo - 16).process(
-            self._encoder.encode(payload, self.n_frames)
-        )
+        encoder = self._encoders[self._rng.integers(len(self._encoders))]
+        frame = kernels.Rotator(64, 32 * cfo - 16).process(encoder.encode(payload, self.n_frames))
         burst = self._noise[int(place * 2e6) :][: len(frame) + int(4000 * gap**4)] + np.complex64(
             0.5 * dc
         )
