@@ -7,9 +7,9 @@ import sys
 
 import pytest
 from gnuradio import ici
-from harness import ROOT, execute
+from harness import ROOT, execute, gr_ici, json_lines
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 PACKAGE = ROOT / "python/ici"
 WITH_DOCTESTS = [
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
@@ -21,6 +21,13 @@ SNIPPETS = {
     for page in PAGES
     for index, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
 }
+LINK_COMMANDS = sorted(
+    {
+        words
+        for page in [*PAGES, ROOT / "dev"]
+        for words in re.findall(r"gr_ici (link --[^`#\n]*)", page.read_text())
+    }
+)
 
 
 @pytest.mark.parametrize("name", WITH_DOCTESTS)
@@ -37,11 +44,17 @@ def test_page_example_prints_what_it_says(here, name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    assert [
-        target
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text())
-        if not (page.parent / target).exists()
-    ] == []
+    for target, section in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / (target or page.name)
+        assert linked.exists()
+        if section:
+            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+            assert section in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+@pytest.mark.parametrize("words", LINK_COMMANDS)
+def test_each_link_shown_delivers(words):
+    assert json_lines(gr_ici(f"{words} --packets 200 --json").out)[0]["delivered"] >= 180
 
 
 def test_reference_names_everything_public():
