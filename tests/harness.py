@@ -159,7 +159,9 @@ def gr_ici(words, *more, **options):
 @contextmanager
 def started(*command, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(list(map(str, command)), **pipes | options) as process:
+    # A shell's background job ignores Ctrl-C, and so would all that it starts.
+    words = ["env", "--default-signal=INT", *map(str, command)]
+    with subprocess.Popen(words, **pipes | options) as process:
         try:
             yield process
         finally:

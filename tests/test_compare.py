@@ -197,14 +197,7 @@ def test_journal_of_version_1_opens(here):
     assert (result.point, result.ber) == (Point("none", "qpsk", 0, 4), 0.25)
 
 
-@pytest.mark.parametrize("script", ["speed", "kernel_rates", "sensitivity", "suppression"])
-def test_benchmarks_import(script):
-    assert (
-        execute(
-            sys.executable,
-            "-c",
-            f"import {script}; print({script}.main.__name__)",
-            cwd=ROOT / "benchmarks",
-        ).out
-        == "main\n"
-    )
+def test_benchmarks_import():
+    scripts = [path.stem for path in ROOT.glob("benchmarks/*.py")]
+    code = f"import {', '.join(scripts)}; print(len(list(methods.suppression_rows())))"
+    assert execute(sys.executable, "-c", code, cwd=ROOT / "benchmarks").out == "6\n"
