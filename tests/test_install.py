@@ -107,7 +107,7 @@ def test_pip(here, source):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment |= {
         "CMAKE_CXX_COMPILER_LAUNCHER": str(ROOT / "tests/tools/cached_compile"),
-        "CCACHE_DIR": str(BUILD / "ccache"),
+        "ICI_CCACHE_DIR": str(BUILD / "ccache"),
         "SKBUILD_BUILD_DIR": "build",
     }
 

@@ -31,7 +31,8 @@ def flags():
 
 
 def joined(name, pattern):
-    whole = BUILD / f"tidy_{name}.cc"
+    # By this name the analyser follows the included sources, but not the system's headers.
+    whole = BUILD / f"{'UnifiedSource' if name == 'kernels' else 'tidy'}_{name}.cc"
     whole.write_text(
         "".join(
             f'#include "{source}" // NOLINT(bugprone-suspicious-include)\n'
@@ -42,8 +43,6 @@ def joined(name, pattern):
 
 
 def check(source):
-    # Without this the analyser would look only at the file of includes.
-    analyse_all = ["-Xclang", "-analyzer-opt-analyze-headers"] * (source.stem == "tidy_kernels")
     command = [
         "clang-tidy",
         "--quiet",
@@ -51,7 +50,6 @@ def check(source):
         source,
         "--",
         *flags(),
-        *analyse_all,
     ]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
