@@ -1,11 +1,12 @@
 """The link at another rate, off the centre, and as audio."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import ici
-from harness import encode, gr_ici, json_lines, refusal
+from harness import encode, execute, gr_ici, json_lines, refusal
 from real_air import band
 from scipy import signal
 from scipy.io import wavfile
@@ -91,3 +92,19 @@ def test_a_file_as_sound(rng, place, link, reverberation_s):
     wavfile.write("heard.wav", 44_100, signal.resample_poly(heard, 147, 160).astype(np.float32))
     gr_ici(f"rx heard.wav --save got {place} {link}")
     assert Path("got/note.txt").read_bytes() == data
+
+
+def test_watching_the_input_reads_nothing_past_a_chunk():
+    code = """
+import ctypes, mmap
+import numpy as np
+from gnuradio.ici.cli.second_guess import LoudestPart
+
+page = mmap.PAGESIZE
+memory = np.frombuffer(mmap.mmap(-1, 2 * page), np.uint8)
+assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(memory.ctypes.data + page), page, 0) == 0
+part = LoudestPart()
+part.add(memory[:page].view(np.complex64))
+print(8 * len(part.samples()) == page)
+"""
+    assert execute(sys.executable, "-c", code).out == "True\n"

@@ -38,7 +38,8 @@ class LoudestPart:
             return
         self._open.append(chunk)
         self._n_open, self._n_seen = self._n_open + len(chunk), self._n_seen + len(chunk)
-        self._open_energy += float(np.nan_to_num(np.vdot(chunk[::8], chunk[::8]).real))
+        some = chunk[::8].copy()  # OpenBLAS 0.3.21 reads past the end of a strided complex array
+        self._open_energy += float(np.nan_to_num(np.vdot(some, some).real))
         if self._open_energy > 1.2 * self._kept_energy or not self._kept:
             self._kept = self._open
         if self._n_open >= PART_LEN:
