@@ -147,8 +147,9 @@ def test_interrupted_run_leaves_the_old_output_whole(here, interruption):
     (here / "got").write_bytes(b"old")
     samples = gr_ici("tx --seed 0 --packets 3 --out -").stdout
     command = [*GR_ICI, *"rx --in - --datatype cf32 --out got --json".split()]
+    guard = ["timeout", "--foreground", str(TIMEOUT_S)]  # or else it passes a signal on twice
     with subprocess.Popen(
-        ["timeout", str(TIMEOUT_S), *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        [*guard, *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as receiver:
         receiver.stdin.write(samples)
         receiver.stdin.flush()

@@ -116,6 +116,7 @@ def test_ctrl_c_stops_cleanly_with_a_summary(here, isolated):
     execute(*isolated, *GR_ICI, *f"tx --seed 0 --packets 10 {TUNING}".split())
     command = [
         "timeout",
+        "--foreground",  # or else it passes a signal on twice
         str(TIMEOUT_S),
         *isolated,
         *GR_ICI,
