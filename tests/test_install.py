@@ -107,6 +107,7 @@ def test_pip(here, source):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment |= {
         "CMAKE_CXX_COMPILER_LAUNCHER": str(ROOT / "tests/tools/cached_compile"),
+        "CXX": "c++",  # as in the build under test, whose objects are cached
         "ICI_CCACHE_DIR": str(BUILD / "ccache"),
         "SKBUILD_BUILD_DIR": "build",
     }
