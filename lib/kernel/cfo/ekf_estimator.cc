@@ -173,14 +173,19 @@ std::optional<double> ekf_estimator::acquire(const sample* y, const sample* x, i
         if (!d_model)
             return std::nullopt;
         d_model->apply(x, len, d_expected);
+        const double snr = energy(d_expected.data(), len) / len / d_model->noise;
+        if (n * std::log1p(snr) < d_least_evidence) {
+            reset();
+            return std::nullopt;
+        }
         start(turns_per_sample, n_start);
         d_locked_agreement = filter(y, len, trace);
         const double refined = d_state[1] - d_state[2] * len / 2;
         const double swing =
             pi * len * (std::abs(refined - turns_per_sample) + std::abs(d_state[2]) * len / 4);
         turns_per_sample = refined;
-        const double misfit = swing * swing / 3 * energy(d_expected.data(), len) / len;
-        if (len == n && d_model->delays.size() == 1 && misfit < tolerated_misfit * d_model->noise)
+        const double misfit = swing * swing / 3 * snr;
+        if (len == n && d_model->delays.size() == 1 && misfit < tolerated_misfit)
             break;
     }
     if (!std::isfinite(d_locked_agreement + d_state[1])) {

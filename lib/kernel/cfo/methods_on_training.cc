@@ -100,6 +100,7 @@ segment_method moose(const estimator_config& config)
 segment_method ekf(const estimator_config& config)
 {
     ekf_estimator filter(config.fft_len, config.max_cfo, config.max_delay);
+    filter.give_up_under(least_presence);
     const int span = training_span(config);
     return { span, span,
              [=, x = config.training, checked = training_check(config, n_ekf_trials(config))](
@@ -129,6 +130,7 @@ segment_method ekf_one_state(const estimator_config& config)
 segment_method ekf_tracking(const estimator_config& config)
 {
     ekf_estimator filter(config.fft_len, config.max_cfo, config.max_delay, config.max_drift);
+    filter.give_up_under(least_presence);
     const int span = training_span(config);
     const int gap = config.interval.value_or(span) - span;
     return { span, span,

@@ -32,6 +32,13 @@ public:
     std::optional<double> track(const sample* y, const sample* x, int n, int64_t gap,
                                 ekf_trace* trace = nullptr);
 
+    /*!
+     * Saves time where there is mostly no training: acquiring then gives nothing, before it
+     * filters, if the training fits so poorly.
+     * \param least_evidence the log of a likelihood ratio, over the whole training
+     */
+    void give_up_under(double least_evidence) { d_least_evidence = least_evidence; }
+
     void reset() { d_model.reset(); }
     //! How well the last samples agreed with the prediction, up to 1.
     double agreement() const { return d_agreement; }
@@ -50,6 +57,7 @@ private:
     const double d_max_drift;
     std::optional<echo_model> d_model;
     samples d_expected;
+    double d_least_evidence = 0;
     double d_agreement = 0, d_locked_agreement = 0;
     std::array<double, 3> d_state{}; // turns, and their first two derivatives per sample
     std::array<std::array<double, 3>, 3> d_covariance{};
