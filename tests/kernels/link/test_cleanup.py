@@ -5,7 +5,7 @@ import pytest
 import real_air as faults
 from gnuradio.ici import kernels
 from harness import encode
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from signals import air, noise, ofdm, qpsk
 
@@ -36,6 +36,8 @@ def test_clean_stream_passes_unchanged_and_at_once(rng, kind):
 
 
 @given(st.floats(0.1, 63.9), st.floats(-10, 30))
+@example(0.1, 23)
+@example(63.89, 30)
 def test_tone_is_measured_and_goes_without_the_signal(carrier, level_db):
     rng = np.random.default_rng(0)
     wanted = noise(rng, 30_000)

@@ -93,7 +93,10 @@ bool tone_canceller::adopt(const sighted_tone& tone, int record_len, sample* end
     const double size = magnitude(tone.amplitude);
     const double variance = tone.noise / 2.0 / record_len;
     const double turns = std::arg(tone.amplitude) / two_pi;
-    const sample dc = mean(end - record_len, record_len);
+    // A tone of few cycles has a mean of its own, which is no DC.
+    const auto own_mean = static_cast<float>(std::sin(pi * tone.frequency * record_len) /
+                                             (pi * tone.frequency * record_len));
+    const sample dc = mean(end - record_len, record_len) - own_mean * tone.amplitude;
     for (int64_t back = 0; back < n_past; back += block_len) {
         const auto n = static_cast<int>(std::min<int64_t>(block_len, n_past - back));
         sample* block = end - back - n;
