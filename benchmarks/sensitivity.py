@@ -49,7 +49,7 @@ def main() -> None:
         snr_losses, cfo_losses = (
             np.array(
                 [
-                    1 - count(peers.impair(frames, N_FRAMES, snr_db, cfo)) / N_FRAMES
+                    1 - count(peers.impair(frames, N_FRAMES, float(snr_db), cfo)) / N_FRAMES
                     for snr_db, cfo in points
                 ]
             )

@@ -17,7 +17,8 @@ _WEAKEST_TONE_DB = -20  # a weaker one biases no estimate by a hundredth of a sp
 
 def peek(chunks: Iterable[Samples], n_samples: int) -> tuple[Samples, Iterator[Samples]]:
     """Up to the first `n_samples`, and the whole stream again."""
-    chunks, first, n_held = iter(chunks), [np.empty(0, np.complex64)], 0
+    first: list[Samples] = [np.empty(0, np.complex64)]
+    chunks, n_held = iter(chunks), 0
     while n_held < n_samples and (chunk := next(chunks, None)) is not None:
         first.append(chunk)
         n_held += len(chunk)

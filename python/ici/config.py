@@ -93,7 +93,7 @@ class LinkConfig:
         length = self.pulse_len or 2 * self.fft_len
         require_between("pulse_len", length, self.fft_len, 4 * self.fft_len)
         pulse = pulses.get(self.pulse) if isinstance(self.pulse, str) else self.pulse
-        return pulse.weights(self.fft_len, length).tolist()
+        return list(map(float, pulse.weights(self.fft_len, length)))
 
     @property
     def signal_power(self) -> float:

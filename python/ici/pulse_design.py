@@ -40,7 +40,7 @@ def optimise(pulse: theory.PulseLike, cfo: float, snr_db: float, fft_len: int = 
 
     def with_values(values: Reals) -> pulses.Pulse:
         return pulses.Pulse(
-            start.name, {**start.parameters, **dict(zip(names, values.tolist(), strict=True))}
+            start.name, {**start.parameters, **dict(zip(names, map(float, values), strict=True))}
         )
 
     def cost(values: Reals) -> float:

@@ -50,7 +50,7 @@ class FadingPaths(gr.hier_block2):
     ) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("fading_paths", stream, stream)
-        delays = np.flatnonzero(taps).tolist()
+        delays = [delay for delay, tap in enumerate(taps) if tap]
         wanted = f"at most {MAX_FADING_PATHS} paths for independent fading"
         require(len(delays) <= MAX_FADING_PATHS, "echoes", len(delays), wanted)
 

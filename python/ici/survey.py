@@ -84,7 +84,8 @@ class Survey:
             )
 
     def _bursts(self, chunks: Iterable[Samples]) -> Iterator[Measurement]:
-        finder, recent, first, waiting = kernels.PreambleFinder(), np.empty(0, np.complex64), 0, []
+        finder, first, waiting = kernels.PreambleFinder(), 0, []
+        recent: Samples = np.empty(0, np.complex64)
         n_needed = 0 if self.method == "preamble" else _BURST_LEN
         for chunk in itertools.chain(chunks, [None]):
             waiting += finder.flush() if chunk is None else finder.process(chunk)
@@ -191,7 +192,7 @@ def plan(
         resampling = _ratio(fft_len * spacing_hz, sample_rate)
     if preset and fft_len and not cp_lens:
         ends = np.cumsum([160, *[144] * 6] if preset == "lte" else [504]) * fft_len / 2048
-        cp_lens = tuple(np.diff(np.rint(ends).astype(int), prepend=0).tolist())
+        cp_lens = tuple(map(int, np.diff(np.rint(ends), prepend=0)))
     if not fft_len or not cp_lens:
         raise ValueError("say what the signal is: give --preset, or --fft-len and --cp-len")
     require_fft_len(fft_len)
@@ -213,7 +214,7 @@ def plan_for(geometry: Geometry, method: str | None = None, n_symbols: int | Non
     resampling = _ratio(fft_len, geometry.fft_len)
     mean_cp_len = Fraction(geometry.cp_len * resampling).limit_denominator(8)
     ends = [round(mean_cp_len * count) for count in range(mean_cp_len.denominator + 1)]
-    cp_lens = tuple(max(1, each) for each in np.diff(ends).tolist())
+    cp_lens = tuple(max(1, int(each)) for each in np.diff(ends))
     return replace(plan(None, None, fft_len, cp_lens, method, n_symbols), resampling=resampling)
 
 

@@ -56,7 +56,8 @@ class _chunk_source(gr.sync_block):
 
     def __init__(self, chunks: Iterator[Samples]) -> None:
         super().__init__("chunk_source", None, [np.complex64])
-        self._chunks, self._rest = chunks, np.empty(0, np.complex64)
+        self._chunks = chunks
+        self._rest: Samples = np.empty(0, np.complex64)
         self.error: Exception | None = None
 
     def work(self, _inputs: Any, outputs: list[Samples]) -> int:

@@ -117,7 +117,9 @@ def numbers(text: str) -> tuple[float, ...]:
             last, step = step, last  # only MATLAB's order, FIRST:STEP:LAST, lands on the end
         if len(rest) > 2 or not 0 <= steps(last, step) <= 10_000:
             raise argparse.ArgumentTypeError(f"{word} is no range: write FIRST:LAST:STEP")
-        values += (np.round(first + step * np.arange(int(steps(last, step)) + 1), 9) + 0.0).tolist()
+        values += map(
+            float, np.round(first + step * np.arange(int(steps(last, step)) + 1), 9) + 0.0
+        )
     return tuple(dict.fromkeys(values))
 
 

@@ -67,7 +67,7 @@ class link_panel(gr.hier_block2):
 
     def readings(self) -> tuple[float, float, float]:
         """CFO in kHz, SNR in dB and loss in percent, as last shown. NaN with no frames."""
-        cfo_khz, snr_db, loss_percent = self._history[:, -1].tolist()
+        cfo_khz, snr_db, loss_percent = map(float, self._history[:, -1])
         return cfo_khz, snr_db, loss_percent
 
     def _refresh(self) -> None:

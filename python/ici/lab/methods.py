@@ -33,7 +33,7 @@ class Method:
     energy = 1.0  #: of a symbol, over that of plain OFDM
 
     def __init__(self) -> None:
-        self.carriers = CARRIERS
+        self.carriers: np.ndarray = CARRIERS
         self._use_weights(
             np.ones(FFT_LEN + CP_LEN), np.r_[np.zeros(CP_LEN), np.ones(FFT_LEN)], CP_LEN
         )

@@ -37,7 +37,8 @@ def cut_frames(recording: Recording, bandwidth_hz: float) -> Iterator[Samples]:
     """Each good frame at the channel's rate, with a power of 1 and without its own offset."""
     rate = recording.layout.sample_rate or bandwidth_hz
     receiver, step = kernels.WifiReceiver("moose", bandwidth_hz, rate), rate / bandwidth_hz
-    recent, first = np.empty(0, np.complex64), 0
+    recent: Samples = np.empty(0, np.complex64)
+    first = 0
     for chunk in itertools.chain(recording.chunks(), [None]):
         if chunk is not None:
             n_dropped = max(0, len(recent) - round(2 * 80 * _LONGEST_FRAME_SYMBOLS * step))

@@ -42,7 +42,7 @@ class SoapyOutlet:
         self.buffer_len = stream.buffer_len()
         self._n_queued = max(stream.n_buffers(), _USUAL_N_BUFFERS)
         self._tail_len = (self._n_queued + _N_IN_FLIGHT) * max(self.buffer_len, _HACKRF_BUFFER_LEN)
-        self._rest = np.empty(0, np.complex64)
+        self._rest: Samples = np.empty(0, np.complex64)
         self._ready: list[Samples] = []
         self._is_active = self._was_in_signal = False
         self.n_underflows = 0

@@ -70,7 +70,7 @@ class _ZmqInlet:
             raise RuntimeError(error) from error
 
     def get(self, timeout: float) -> _Piece:
-        while self._socket.poll(1000 * timeout):
+        while self._socket.poll(round(1000 * timeout)):
             data = self._rest + self._socket.recv()
             self._rest = data[len(data) - len(data) % 8 :]
             samples = self._converter.process(np.frombuffer(data, np.complex64, len(data) // 8))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Samples
+from ..arrays import Reals, Samples
 
 # At 48 kHz, what is 120 Hz or more from either end of the band has an image 60 dB down.
 _HALF_LEN = 400
@@ -19,7 +19,8 @@ def analytic(chunks: Iterable[Samples]) -> Iterator[Samples]:
 
     times = np.arange(-_HALF_LEN, _HALF_LEN + 1)
     taps = times % 2 * 2 / (np.pi * np.where(times, times, 1)) * np.kaiser(len(times), _KAISER_BETA)
-    held = silence = np.zeros(_HALF_LEN, np.float32)
+    silence = np.zeros(_HALF_LEN, np.float32)
+    held: Reals = silence
     for chunk in itertools.chain(chunks, [silence]):
         held = np.concatenate([held, np.nan_to_num(chunk.real, posinf=0, neginf=0)])
         if len(held) >= len(taps):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Samples
+from ..arrays import Reals, Samples
 
 KNOWN = "cf32, cf64, ci32, ci16, ci8, cu16 or cu8, with _le or _be"
 _SPELLINGS = {"fc": "cf", "sc": "ci", "cs": "ci", "uc": "cu"}
@@ -80,7 +80,7 @@ class Datatype:
             triples = np.frombuffer(data, np.uint8).reshape(-1, 3)
             return replace(self, bits=32).decode(np.pad(triples, ((0, 0), (1, 0))).tobytes())
         with np.errstate(over="ignore", invalid="ignore"):
-            parts = np.frombuffer(data, self.dtype).astype(np.float32, copy=False)
+            parts: Reals = np.frombuffer(data, self.dtype).astype(np.float32, copy=False)
         if self.kind != "f":
             zero, scale = self._zero_and_scale
             parts = (parts - np.float32(zero)) * np.float32(1 / scale)

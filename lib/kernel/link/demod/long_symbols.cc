@@ -22,8 +22,8 @@ constexpr double clock_significance = 9;
 long_symbols::long_symbols(const training& preamble)
     : mean(whole_vectors(2 * preamble.edge + 1)), difference(mean.size()), dc_shape(mean.size()),
       d_fft_len(preamble.fft_len), d_edge(preamble.edge), d_first(preamble.long_window()),
-      d_fft(d_fft_len, fft::forward), d_reference(mean.size()),
-      d_rotation(d_fft_len), d_copies{ mean, mean }
+      d_fft(d_fft_len, fft::forward), d_reference(mean.size()), d_rotation(d_fft_len),
+      d_copies({ mean, mean })
 {
     for (int carrier = -d_edge; carrier <= d_edge; carrier++) {
         const sample value =

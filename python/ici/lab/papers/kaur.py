@@ -142,7 +142,9 @@ def mse_and_snr(path: Path, quick: bool) -> Finding:
     curves = {}
     for axes, cfo in zip(panels, (0.03, 0.15), strict=True):
         for index, (name, (sent, estimate, expected)) in enumerate(trials.items()):
-            curves[name, cfo] = [_mse(rng, sent, estimate, cfo, snr_db) for snr_db in snrs_db]
+            curves[name, cfo] = [
+                _mse(rng, sent, estimate, cfo, float(snr_db)) for snr_db in snrs_db
+            ]
             values = [mse.value for mse in curves[name, cfo]]
             axes.semilogy(snrs_db, values, label=name, **plotting.style(index) | {"linestyle": ""})
             axes.semilogy(snrs_db, expected, ":", color=plotting.style(index)["color"])
