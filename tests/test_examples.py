@@ -205,6 +205,26 @@ def test_wifi_example(here):
     assert "delivered 3 damaged 0 skipped 0" in out and out.count("(mbps . 24)") == 3
 
 
+def test_a_plot_settles_at_any_size():
+    code = """
+from PyQt5 import QtWidgets
+application = QtWidgets.QApplication([])
+from gnuradio.ici import gui
+
+view, resizes = gui.constellation_view("title", "errors"), []
+view.widget.show()
+view._plot.dots.getViewBox().sigResized.connect(resizes.append)
+for width in range(380, 420, 8):
+    view.widget.resize(width, 470)
+    for _ in range(12):
+        resizes.clear()
+        application.sendPostedEvents()
+        view.widget.grab()
+    print(len(resizes), end="")
+"""
+    assert execute("env", "QT_QPA_PLATFORM=offscreen", sys.executable, "-c", code).out == "00000"
+
+
 def test_hackrf_examples(here, isolated):
     transmit, receive = (
         [

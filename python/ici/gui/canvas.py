@@ -118,6 +118,8 @@ class Canvas(pg.GraphicsLayoutWidget):
         plot.hideButtons()
         for side, label in (("bottom", x_label), ("left", y_label)):
             plot.getAxis(side).enableAutoSIPrefix(False)
+            # An axis that may shrink again can swap two sets of ticks for ever, and freeze all.
+            plot.getAxis(side).setStyle(autoReduceTextSpace=False)
             if label:
                 plot.setLabel(side, label)
         return plot
