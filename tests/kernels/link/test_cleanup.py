@@ -49,6 +49,14 @@ def test_tone_is_measured_and_goes_without_the_signal(carrier, level_db):
     assert power_db((out - wanted - 2)[:8192]) < -13
 
 
+@given(st.complex_numbers(min_magnitude=1e-3, max_magnitude=1e9))
+@example(0.7 + 0.1j)
+def test_a_stuck_converter_is_no_band(level):
+    samples = noise(np.random.default_rng(0), 40_000).astype(np.complex64) * abs(level)
+    samples[np.arange(40_000) % 4096 > 1500] = level
+    assert cleaned(samples)[1]["spurs"] == []
+
+
 def test_tone_that_ends_is_dropped(rng):
     wanted = noise(rng, 60_000)
     out, found = cleaned(wanted + faults.tone(rng, 60_000, 7.7, 10) * (np.arange(60_000) < 30_000))

@@ -25,6 +25,8 @@ constexpr int margin_bins = 1;
 constexpr int most_stopped_bins = band::n_bins / 3;
 // The geometric mean of noise's power in a bin, over its mean: exp(-Euler's constant).
 constexpr float geometric_mean_share = 0.5615F;
+// Of a constant, rounding leaves a comb that would pass for bands. This share of it covers that.
+constexpr float dc_rounding_share = 1e-8F;
 
 //! Within 0.05, and finite for any power.
 inline float rough_log2(float power)
@@ -55,16 +57,18 @@ float band_search::measure_excess(const sample* record, int n, spectrum& excess)
     constexpr int n_bins = band::n_bins;
     spectrum levels{};
     for (const sample* segment = record; segment < record + n; segment += n_bins) {
-        vectorised([segment, dc = mean(segment, n_bins), taper = d_taper.data(), out = d_fft.in()] {
+        const sample dc = mean(segment, n_bins);
+        vectorised([segment, dc, taper = d_taper.data(), out = d_fft.in()] {
             ICI_INDEPENDENT
             for (int i = 0; i < n_bins; i++)
                 out[i] = (segment[i] - dc) * taper[i];
         });
         vectorised([bins = d_fft.execute(), sums = levels.data(),
+                    least = dc_rounding_share * power(dc),
                     share = 1.F * n_bins / static_cast<float>(n)] {
             ICI_INDEPENDENT
             for (int i = 0; i < n_bins; i++)
-                sums[i] += share * rough_log2(power(bins[i]));
+                sums[i] += share * rough_log2(power(bins[i]) + least);
         });
     }
     for (int i = 0; i < n_bins; i++)
