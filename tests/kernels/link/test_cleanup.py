@@ -57,10 +57,11 @@ def test_a_stuck_converter_is_no_band(level):
     assert cleaned(samples)[1]["spurs"] == []
 
 
-def test_tone_that_ends_is_dropped(rng):
-    wanted = noise(rng, 60_000)
-    out, found = cleaned(wanted + faults.tone(rng, 60_000, 7.7, 10) * (np.arange(60_000) < 30_000))
-    assert found["spurs"] == [] and np.allclose(out[35_000:], wanted[35_000:], atol=1e-6)
+@pytest.mark.parametrize(("level_db", "gone_at"), [(-10, 40_000), (10, 30_400), (40, 30_400)])
+def test_tone_that_ends_is_dropped(rng, level_db, gone_at):
+    wanted, tone = noise(rng, 60_000), faults.tone(rng, 60_000, 7.7, level_db)
+    out, found = cleaned(wanted + tone * (np.arange(60_000) < 30_000))
+    assert found["spurs"] == [] and np.allclose(out[gone_at:], wanted[gone_at:], atol=1e-6)
 
 
 def test_band_is_measured_and_stopped(rng):

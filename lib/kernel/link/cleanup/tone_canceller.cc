@@ -34,6 +34,11 @@ constexpr int restless_bins = 3;
 
 // A tone that has fallen by 12 dB has gone. If it is still there, it will be found again.
 constexpr double gone_below = 0.25;
+// The filter takes a dozen blocks to believe that, and meanwhile its prediction is the
+// interference. So two blocks without the tone suffice, if each would have shown it at five
+// deviations.
+constexpr int blocks_to_stop = 2;
+constexpr double stop_significance = 25;
 // What is 100 dB under a tone is taken for the rounding of floats.
 constexpr double rounding_share = 1e-10;
 // DC is left in the stream, but kept out of the measurements. It is averaged over 16 blocks.
@@ -80,6 +85,16 @@ bool tone_canceller::tracked_tone::correct(sample error, double error_variance)
     frequency += across.rate / along.value / two_pi;
     across.value = across.rate = 0;
     return true;
+}
+
+bool tone_canceller::tracked_tone::has_stopped(sample error, double noise_variance)
+{
+    const double expected = along.value * along.value;
+    const double found = std::norm(along.value + std::complex<double>(error));
+    const bool is_absent =
+        found < gone_below * gone_below * expected && expected > stop_significance * noise_variance;
+    n_blocks_without = is_absent ? n_blocks_without + 1 : 0;
+    return n_blocks_without >= blocks_to_stop;
 }
 
 bool tone_canceller::adopt(const sighted_tone& tone, int record_len, sample* end, int64_t n_past)
@@ -151,7 +166,10 @@ bool tone_canceller::end_block(const sample* rest)
         for (auto tone = d_tones.begin(); tone != d_tones.end();) {
             const sample error = correlate(tone->wave.data(), d_rest.data(), block_len) /
                                  static_cast<float>(block_len);
-            tone = tone->correct(error, error_variance) ? tone + 1 : d_tones.erase(tone);
+            const bool has_stopped =
+                tone->has_stopped(error, error_variance - power(error) / block_len);
+            tone = !has_stopped && tone->correct(error, error_variance) ? tone + 1
+                                                                        : d_tones.erase(tone);
         }
     }
     for (tracked_tone& tone : d_tones)

@@ -45,6 +45,8 @@ private:
     struct tracked_tone {
         //! The amplitude's error along and across the tone, and how fast the latter grows.
         bool correct(sample error, double error_variance);
+        //! True once the blocks show only the prediction's own negative, far above `noise`.
+        bool has_stopped(sample error, double noise_variance);
         void advance(double time);
 
         double turns;     // at the block's middle
@@ -54,6 +56,7 @@ private:
         double unrest = 1;            // how much more it wanders than a good oscillator
         std::complex<double> trend{}; // of its recent errors, in standard deviations
         double doubt = 0, noise = 0;  // recent sums of the prediction's and the blocks' variances
+        int n_blocks_without = 0;     // in a row
         std::array<sample, block_len> wave{};
     };
 
