@@ -32,7 +32,11 @@ public:
     }
     uint64_t n_sent() const override { return d_bursts.n_sent(); }
     uint64_t n_dropped() const override { return d_n_dropped; }
-    uint64_t n_queued() const override { return d_n_accepted - n_sent(); }
+    uint64_t n_queued() const override
+    {
+        const uint64_t n_gone = n_sent(); // first, or it could overtake the other and wrap
+        return d_n_accepted - n_gone;
+    }
 
     bool check_topology(int /*ninputs*/, int /*noutputs*/) override
     {
