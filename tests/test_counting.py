@@ -1,9 +1,12 @@
 """Loss, as it is judged from sequence numbers."""
 
+import time
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, ici
 from gnuradio.ici import flowgraphs
+from gnuradio.ici.lab.loopback import run_link
 from gnuradio.ici.packets import Tally
 from harness import TIMEOUT_S, encode, make_source, running
 from hypothesis import given
@@ -68,3 +71,19 @@ def test_send_all_counts_what_is_still_waiting():
         flowgraphs.close(transmitter)
         flowgraphs.wait(flowgraph, TIMEOUT_S)
     assert transmitter.n_sent() == 602
+
+
+def test_a_slow_reader_holds_the_simulated_link_back():
+    n_sent, leads = 0, []
+
+    def read_slowly(_report):
+        time.sleep(0.001 * (len(leads) < 1500))
+        leads.append(n_sent - len(leads))
+
+    def payloads():
+        nonlocal n_sent
+        for n_sent in range(1, 6001):
+            yield b"%d" % n_sent
+
+    tally = run_link(ici.LinkConfig(), payloads(), on_frame=read_slowly)
+    assert tally.n_delivered == 6000 and max(leads) < 3000

@@ -67,7 +67,7 @@ def _n_expected(transmitter: Any) -> int:
 
 def await_count(counter: Callable[[], int], target: int, stall_s: float) -> None:
     """Waits for a block's counter, and raises TimeoutError if it stands still for `stall_s`."""
-    last, deadline = -1, 0.0
+    last, deadline = None, 0.0
     while (count := counter()) < target:
         if count != last:
             last, deadline = count, time.monotonic() + stall_s

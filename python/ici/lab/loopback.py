@@ -2,9 +2,10 @@
 """The packet link through the simulated channel, as a flowgraph."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import pmt
 from gnuradio import gr
 
 from .. import flowgraphs
@@ -14,6 +15,15 @@ from ..packets import Report, Tally, packet_meter
 from ..simulated_channel import channel
 
 _N_MEASURED_FRAMES = 128
+_MOST_UNREAD_MESSAGES = 1000  # a few megabytes
+
+
+def _paced_by(meter: packet_meter, payloads: Iterable[bytes]) -> Iterator[bytes]:
+    """Messages do not hold their sender back, so those for a slow meter would pile up."""
+    port = pmt.intern("in")
+    for payload in payloads:
+        flowgraphs.await_count(lambda: _MOST_UNREAD_MESSAGES - meter.nmsgs(port), 0, stall_s=600)
+        yield payload
 
 
 def run_link(
@@ -37,7 +47,7 @@ def run_link(
         flowgraph.msg_connect(receiver, port, meter, "in")
     flowgraph.start()
     try:
-        flowgraphs.send_all(transmitter, itertools.chain(first, payloads))
+        flowgraphs.send_all(transmitter, _paced_by(meter, itertools.chain(first, payloads)))
     finally:
         flowgraphs.close(transmitter)
         flowgraphs.wait(flowgraph, 600)
