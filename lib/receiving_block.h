@@ -88,7 +88,7 @@ private:
         queue_items(frame, n_before);
     }
 
-    enum { out_port, stats_port };
+    enum : uint8_t { out_port, stats_port };
 
     Receiver d_receiver;
     report_writer d_writer;

@@ -15,7 +15,7 @@ namespace gr::ici {
 class run_watch
 {
 public:
-    enum class cause { new_run, unlock_with_loss, unlock_without_loss };
+    enum class cause : uint8_t { new_run, unlock_with_loss, unlock_without_loss };
 
     //! For check_topology(): the one call made while all threads rest and the buffers are intact.
     void look_at_buffers(const gr::block& block);

@@ -12,8 +12,8 @@ namespace gr::ici::detail {
 namespace {
 
 // From SoapySDR's C interface, version 0.8.
-enum soapy_direction { soapy_tx = 0, soapy_rx = 1 };
-enum soapy_status { soapy_timeout = -1, soapy_underflow = -7 };
+enum soapy_direction : uint8_t { soapy_tx = 0, soapy_rx = 1 };
+enum soapy_status : int8_t { soapy_timeout = -1, soapy_underflow = -7 };
 struct soapy_keywords {
     size_t size;
     const char** keys;

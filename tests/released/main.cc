@@ -223,6 +223,7 @@ bytes receive_by_stages(const frame_layout& layout, const samples& air)
 {
     preamble_finder finder(layout.config.fft_len, 16, 0.25);
     finder.push(air.data(), static_cast<int>(air.size()), 0);
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a throw fails the test
     frame_mark mark = finder.next().value();
     const sample* frame = finder.window().at(mark.start);
     link_cfo(layout).refine(frame, mark);
@@ -247,6 +248,7 @@ bytes receive_by_stages(const frame_layout& layout, const samples& air)
     };
     bit_decoder decoder(layout);
     const frame_header header =
+        // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a throw fails the test
         decoder.decode_header(read(modulation::qpsk, layout.n_header_symbols).at(0)).value();
     bytes payload;
     decoder.decode_payload(

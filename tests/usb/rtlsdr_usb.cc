@@ -198,11 +198,12 @@ libusb_transfer* libusb_alloc_transfer(int)
 }
 void libusb_free_transfer(libusb_transfer* transfer) { std::free(transfer); }
 
-int libusb_control_transfer(libusb_device_handle*, uint8_t request_type, uint8_t, uint16_t wValue,
+int libusb_control_transfer(libusb_device_handle*, uint8_t, uint8_t, uint16_t wValue,
                             uint16_t wIndex, unsigned char* data, uint16_t wLength, unsigned)
 {
     const bool is_tuner = wIndex >> 8 == i2c_block && wValue == tuner_address;
-    if ((request_type & LIBUSB_ENDPOINT_IN) != 0) {
+    constexpr uint16_t write_flag = 0x10;
+    if ((wIndex & write_flag) == 0) {
         // The tuner's bits come reversed: its identity, a locked PLL, and a centred VCO.
         constexpr std::array<uint8_t, 5> status = { 0x69, 0, 0x02, 0, 0x14 };
         std::fill_n(data, wLength, 0);

@@ -118,6 +118,7 @@ double ekf_estimator::filter(const sample* y, int n, ekf_trace* trace)
 {
     make_room(trace, n);
     phase_filter now{ d_state, d_covariance, wander() };
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): its callers have fitted one
     const double pull_gain = two_pi / (d_model->noise / 2);
     const double weight_gain = two_pi * pull_gain;
     const double expected_energy = energy(d_expected.data(), n);

@@ -25,7 +25,7 @@ public:
     {
         const int64_t row = elapsed / symbol_len();
         auto found = d_is_locked && elapsed > 0 ? d_pilots.track(y, n, d_cfo, row) : std::nullopt;
-        d_is_locked = is_steady(found) && std::abs(found->cfo - d_cfo) < most_step;
+        d_is_locked = found && std::abs(found->cfo - d_cfo) < most_step && is_steady(found);
         const double gain = d_is_locked ? d_gain : 1;
         if (!d_is_locked) {
             found = d_pilots.acquire(y, n, d_max_cfo, row);

@@ -78,6 +78,7 @@ const constellation& constellation::of(modulation kind)
 {
     static const auto all = [] {
         std::vector<constellation> made;
+        made.reserve(bits_of_modulation.size());
         for (size_t code = 0; code < bits_of_modulation.size(); code++)
             made.push_back(constellation(static_cast<modulation>(code)));
         return made;

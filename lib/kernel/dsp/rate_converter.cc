@@ -18,7 +18,7 @@ constexpr double span_times_transition = 4.32;
 constexpr double phases_per_slow_sample = 840;
 constexpr int shift_scale = 64; // any FFT length serves to turn cycles into spacings
 
-const conversion& checked(const conversion& settings)
+conversion checked(const conversion& settings)
 {
     require_between("step", settings.step, 1e-4, 1e4);
     require_between("cutoff", settings.cutoff, 0.01, 1);

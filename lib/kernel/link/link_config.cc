@@ -18,7 +18,7 @@ constexpr double highest_limited_amplitude = 0.6;
 
 int divide_up(int total, int part) { return (total + part - 1) / part; }
 
-const link_config& checked(const link_config& config)
+link_config checked(const link_config& config)
 {
     require_link_fft_len(config.fft_len);
     require_range("cp_len", config.cp_len, 0, config.fft_len);

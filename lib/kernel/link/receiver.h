@@ -55,7 +55,7 @@ private:
     void end_frame(int len);
 
     //! In `awaiting_end` the fast path has given up, and a second reading needs the whole frame.
-    enum class stage { idle, preamble, header, payload, awaiting_end };
+    enum class stage : uint8_t { idle, preamble, header, payload, awaiting_end };
 
     const std::unique_ptr<frame_format> d_format;
     const frame_grid& d_grid;

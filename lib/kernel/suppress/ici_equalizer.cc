@@ -84,6 +84,7 @@ void ici_equalizer::design_from_pilot(const sample* in)
 {
     // Nearer the data than the pilot, an empty carrier shows mostly the data's leakage.
     const int seen = d_pilot.guard / 2;
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only called with a pilot
     const int centre = *d_pilot.carrier + (d_shift ? d_fft_len / 2 : 0);
     d_leakage.clear();
     double total = 0;

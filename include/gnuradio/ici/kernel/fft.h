@@ -12,6 +12,7 @@ namespace gr::ici::kernel {
 class fft
 {
 public:
+    // NOLINTNEXTLINE(performance-enum-size): released with this type
     enum direction { forward, inverse };
 
     fft(int len, direction way);

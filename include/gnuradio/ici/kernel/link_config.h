@@ -7,6 +7,7 @@
 namespace gr::ici::kernel {
 
 //! What refines the preamble's CFO in the packet receiver.
+// NOLINTNEXTLINE(performance-enum-size): released with this type
 enum class link_estimator { none, cyclic_prefix, repeated, moose, classen, ekf };
 
 const std::vector<std::string>& link_estimator_names();

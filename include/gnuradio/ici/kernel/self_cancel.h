@@ -28,6 +28,7 @@ public:
     void demap(const sample* carriers, sample* symbols, int n_vectors = 1) const;
 
 private:
+    // NOLINTNEXTLINE(performance-enum-size): released with this type
     enum class pairing { polynomial, conjugate, symmetric };
 
     pairing d_scheme;

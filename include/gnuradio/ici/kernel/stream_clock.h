@@ -24,6 +24,7 @@ struct source_tags {
 class stream_clock
 {
 public:
+    // NOLINTNEXTLINE(performance-enum-size): released with this type
     enum class verdict {
         unbroken,
         //! Rate and frequency again, with no time: how SoapySDR marks an overflow, but no proof.

@@ -40,7 +40,7 @@ constexpr int impulse_memory_looks = 16;
 constexpr int filter_margin = band_stop::reach + impulse_reach;
 constexpr int filter_hop = band_stop::piece_len - 2 * filter_margin;
 
-const cleanup_config& checked(const cleanup_config& config)
+cleanup_config checked(const cleanup_config& config)
 {
     require_between("weakest_tone_db", config.weakest_tone_db, -60, 0);
     require_between("widest_band", config.widest_band, 0, 0.25);

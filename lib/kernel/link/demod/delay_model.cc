@@ -144,7 +144,8 @@ void delay_model::start(const real_matrix& measured, double noise)
 
 void delay_model::add(const real_matrix& measured)
 {
-    if (++d_n_added > n_early_measurements && d_n_added % 2 != 0)
+    d_n_added++;
+    if (d_n_added > n_early_measurements && d_n_added % 2 != 0)
         return;
     d_scatter.add_product_of_transposed(measured, measured);
     d_scatter_weight++;

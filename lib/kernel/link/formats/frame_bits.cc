@@ -18,7 +18,7 @@ constexpr int max_payload_bits = 8 * max_payload_len;
 
 constexpr int longest_codeword = conv_code::coded_len(max_payload_bits);
 
-const frame_header& of_version_1(const frame_header& header)
+frame_header of_version_1(const frame_header& header)
 {
     require(!header.is_version_2(), "header", "of version 2", "of version 1");
     return header;

@@ -22,6 +22,12 @@ double mean_symbol_power(const frame_layout& layout)
     return energy_before_end(layout.symbol_len) / energy_before_end(n) * n / layout.symbol_len;
 }
 
+const frame_header& header_of(const frame_report& report)
+{
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a payload follows its header
+    return *report.header;
+}
+
 } // namespace
 
 link_format::link_format(const link_config& config)
@@ -88,10 +94,10 @@ const sample* link_format::last_header_cells(const frame_header& header)
 void link_format::read_payload(float* soft, frame_report& report)
 {
     if (d_is_spread) {
-        report.crc_ok = d_spread_decoder.decode_payload(*report.header, soft, report.payload);
+        report.crc_ok = d_spread_decoder.decode_payload(header_of(report), soft, report.payload);
         return;
     }
-    const auto repaired = d_decoder.decode_payload(*report.header, soft, report.payload);
+    const auto repaired = d_decoder.decode_payload(header_of(report), soft, report.payload);
     report.crc_ok = repaired.has_value();
     report.repaired_bits = repaired.value_or(0);
 }
@@ -99,7 +105,7 @@ void link_format::read_payload(float* soft, frame_report& report)
 float link_format::agreement(const float* soft, int index, const frame_report& report)
 {
     // No symbol of a spread payload has parities of its own.
-    return d_is_spread ? 0 : d_decoder.agreement(*report.header, soft, index);
+    return d_is_spread ? 0 : d_decoder.agreement(header_of(report), soft, index);
 }
 
 } // namespace gr::ici::kernel

@@ -197,6 +197,7 @@ std::optional<frame_section> wifi_format::read_header(float* soft, frame_report&
 
 void wifi_format::read_payload(float* soft, frame_report& report)
 {
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): a payload follows its header
     const int length = report.wifi->length;
     decode(soft, d_rate_index, payload_symbols(wifi_rates[d_rate_index], length),
            service_bits + 8 * length);
