@@ -144,6 +144,11 @@ def test_no_invented_offset(rng, arguments):
         assert not measure(other, *arguments)[1]
 
 
+def test_no_pure_tone_passes_for_dab():
+    for carrier in np.linspace(-30, 30, 24):
+        assert not measure(turn(np.ones(150_000), carrier), "dab", 2.048e6)[1]
+
+
 @pytest.mark.parametrize("piped", [False, True])
 def test_outputs(here, rng, piped):
     y = through(rng, ofdm(qpsk(rng, 1000, 64), 16), 0.31, 15).astype(np.complex64)

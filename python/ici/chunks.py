@@ -11,7 +11,7 @@ from ._native import kernels
 from ._native import radio as native
 from .arrays import Samples
 
-_ROUNDING_DB = -100
+_ROUNDING_DB = -75  # the first fit of a pure tone leaves up to -80 dB of it
 _WEAKEST_TONE_DB = -20  # a weaker one biases no estimate by a hundredth of a spacing
 
 
